@@ -1,0 +1,2 @@
+from . import domains, limits
+from .mesh import Mesh

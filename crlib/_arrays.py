@@ -1,0 +1,65 @@
+"""Array types and small array helpers."""
+
+from collections.abc import Callable
+from functools import cached_property, wraps
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+_Owner = TypeVar("_Owner")
+
+EPS = float(np.finfo(float).eps)
+
+
+def frozen(array: Array) -> Array:
+    """Make an array read-only, and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def cached_array(method: Callable[[_Owner], Array]) -> cached_property[Array]:
+    """A property whose array is computed on first use and cannot be changed."""
+
+    @wraps(method)
+    def compute(self: _Owner) -> Array:
+        return frozen(method(self))
+
+    return cached_property(compute)
+
+
+def dot(a: Array, b: Array) -> Array:
+    """Scalar products along the last axis."""
+    return np.einsum("...i,...i->...", a, b)
+
+
+def largest(*arrays: Array) -> float:
+    """The largest absolute value in the arrays, or 0 if they are empty."""
+    return max(float(np.abs(array).max(initial=0.0)) for array in arrays)
+
+
+def one_each(values: Any, count: int, name: str, item: str) -> Array:
+    """`values` as finite floats, one for each of `count` items, or an error that says so."""
+    array = np.asarray(values, dtype=float)
+    if array.shape != (count,):
+        raise ValueError(
+            f"{name} needs one value for each {item}, shape ({count},), but has shape {array.shape}"
+        )
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} is not finite on {item} {np.argmin(np.isfinite(array))}")
+    return array
+
+
+def place(point: Array) -> str:
+    """A point as it appears in a message."""
+    return "(" + ", ".join(f"{coordinate + 0.0:.6g}" for coordinate in point) + ")"
+
+
+class Immutable:
+    """Objects whose public attributes are set once."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_") and (name in vars(self) or hasattr(type(self), name)):
+            raise AttributeError(f"a {type(self).__name__} cannot be changed; make a new one")
+        super().__setattr__(name, value)

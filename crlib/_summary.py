@@ -1,0 +1,29 @@
+"""Short summaries of values, as text and as HTML."""
+
+from html import escape
+
+
+class Summarised:
+    """Shows the rows of `_summary` in a terminal and in a notebook."""
+
+    def _summary(self) -> dict[str, str]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        rows = self._summary()
+        width = max(map(len, rows))
+        lines = [f"  {name:<{width}}  {value}" for name, value in rows.items()]
+        return "\n".join([type(self).__name__, *lines])
+
+    def _repr_html_(self) -> str:
+        cell = '<td style="text-align:left">{}</td>'.format
+        rows = "".join(
+            f"<tr>{cell(escape(name))}{cell(escape(value))}</tr>"
+            for name, value in self._summary().items()
+        )
+        head = f'<tr><th colspan="2" style="text-align:left">{type(self).__name__}</th></tr>'
+        return f'<table class="{NO_MATH}"><thead>{head}</thead><tbody>{rows}</tbody></table>'
+
+
+# MathJax leaves elements of these classes alone, so a dollar sign in a name stays one.
+NO_MATH = "tex2jax_ignore mathjax_ignore"
