@@ -11,13 +11,13 @@ from functools import cached_property
 from itertools import combinations
 from math import factorial
 from types import MappingProxyType
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _mesh_checks, _refinement, _topology
+from . import _mesh_checks, _refinement, _topology, limits
 from ._arrays import Array, Immutable, cached_array, dot, frozen
+from ._parameters import whole_number
 from ._summary import Summarised
 
 __all__ = ["Mesh"]
@@ -196,8 +196,13 @@ class Mesh(Immutable, Summarised):
                 finer._groups[name] = frozen(np.flatnonzero(np.isin(origin, sides)))
         return finer
 
-    def __deepcopy__(self, memo: Any) -> Mesh:
-        return self
+    def _refined_uniformly(self, times: int) -> Mesh:
+        times, mesh = whole_number(times, "the number of refinements", least=0), self
+        if times:
+            limits._check_cells(len(self.cells) * 2 ** min(self.dim * times, 64), self.dim)
+        for _ in range(times):
+            mesh = mesh.refined()
+        return mesh
 
     def _summary(self) -> dict[str, str]:
         kind = ("intervals", "triangles", "tetrahedra")[self.dim - 1]

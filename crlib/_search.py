@@ -1,0 +1,113 @@
+"""Finding the active set of a quadratic program in few factorisations.
+
+Exact active set steps move the free boundary by about one cell at a time, so they serve only at
+the end. Before them, steps with soft springs in place of the constraints find the contact zone
+roughly. Between them, the free boundary is settled on a narrow band, where steps are cheap.
+Only `finish` decides what is returned; everything else is a guess that can cost nothing but time.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ._arrays import Array
+from ._program import Program, SolverError, State
+
+SOFT = 100.0  # the weight at which a spring's reach is a fraction of a cell
+_STIFFER = (1e3, 1e4)  # the weights between SOFT and the exact steps
+_BAND_WEIGHT = 1e8
+_BAND_LAYERS = 8
+_BAND_FROM = 3000  # constraints; for fewer, a band costs more than it saves
+_BAND_STEPS = 30
+_MAX_STEPS = 500
+
+
+def updated(program: Program, state: State) -> Array:
+    """The active set that follows a state."""
+    return state.active ^ program.violations(state)
+
+
+def follow(program: Program, active: Array, weights: Iterable[float]) -> State:
+    """One Newton step of the penalised problem for each weight."""
+    state = program.rest()
+    for weight in weights:
+        state = program.penalised(state, active, weight)
+        active = updated(program, state)
+    return state
+
+
+def from_scratch(program: Program, volumes: Array) -> State:
+    """The penalty path from springs as soft as the whole membrane up to the weight SOFT."""
+    # Springs of stiffness |T| / ε² reach a distance ε, at first the width of the domain.
+    weights = program.softest * volumes / volumes.sum() / program.stiffness
+    state = follow(program, program.rest().active, [SOFT])
+    active, before = updated(program, state), np.inf
+    if not active.any():
+        return state
+    weights = 100 * weights
+    for _ in range(_MAX_STEPS):
+        state = program.penalised(state, active, np.minimum(weights, SOFT))
+        changed = program.violations(state)
+        active = active ^ changed
+        if (weights[changed if changed.any() else active] >= SOFT).all():
+            break
+        # While the path is followed closely, each step changes fewer cells than the last.
+        weights, before = weights * (10 if changed.sum() <= 0.8 * before else 3), changed.sum()
+    return state
+
+
+def finish(program: Program, state: State) -> tuple[State, float]:
+    """From a state at the weight SOFT to the checked solution.
+
+    The second result is the work spent on bands, in factorisations of the whole program's size.
+    """
+    weights, work = _STIFFER, 0.0
+    seen: set[int] = set()
+    safe, record, patience = False, np.inf, 0
+    for _ in range(_MAX_STEPS):
+        wrong = program.violations(state)
+        if seen and not wrong.any():
+            return program.checked(state), work
+        active = state.active ^ wrong
+        if safe:
+            # The rule of Júdice and Pires cannot cycle: when exchanging all wrong constraints
+            # stops making progress, exchange only the first.
+            record, patience = (wrong.sum(), 5) if wrong.sum() < record else (record, patience - 1)
+            if patience < 0:
+                active = state.active.copy()
+                active[wrong.argmax()] ^= True
+        elif (band := _band(program, wrong)) is not None:
+            local = program.around(state, band)
+            active[band] = _settled(local, active[band], weights)
+            work += local.factorizations * band.mean()
+        elif weights and wrong.any():
+            state = follow(program, active, weights)
+            active = updated(program, state)
+        weights = ()
+        key = hash(active.tobytes())
+        safe = safe or key in seen or len(seen) > _MAX_STEPS // 2
+        seen.add(key)
+        state = program.exact(state, active, hasty=not safe)
+    raise SolverError(f"the active set was still changing at the limit of {_MAX_STEPS} steps")
+
+
+def _band(program: Program, wrong: Array) -> Array | None:
+    """The constraints near the wrong ones, if they are few enough to pay."""
+    if len(wrong) < _BAND_FROM or not wrong.any():
+        return None
+    reach = wrong.astype(float)
+    for _ in range(_BAND_LAYERS):
+        reach = program.means @ (program.means.T @ reach)
+    band = reach > 0
+    return band if 0 < band.mean() < 0.4 else None
+
+
+def _settled(program: Program, active: Array, weights: tuple[float, ...]) -> Array:
+    state = program.rest()
+    for step in range(_BAND_STEPS):
+        weight = weights[step] if step < len(weights) else _BAND_WEIGHT
+        state = program.penalised(state, active, weight)
+        active = updated(program, state)
+        if step >= len(weights) and np.array_equal(active, state.active):
+            break
+    return active

@@ -1,0 +1,244 @@
+"""The obstacle problem on a mesh: minimise I(v) = ½‖∇v‖² − (f, v) over v ≥ χ, v = g on Γ_D."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, InitVar, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _topology, cr, p1, quadrature
+from ._arrays import Array, cached_array, frozen, largest, place
+from ._data import Data, evaluate
+from ._parameters import one_of
+from ._summary import Summarised
+from .mesh import Mesh
+
+__all__ = ["Exact", "Problem"]
+
+
+@dataclass(frozen=True)
+class Exact:
+    """A known solution: the functions u and ∇u (d components), and the energy I(u)."""
+
+    u: Callable[[Array], Any]
+    gradient: Callable[[Array], Any]
+    energy: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem(Summarised):
+    """The data f, χ and g on a mesh, each a number or a function of x[0], x[1], ...
+
+    `neumann` picks the free part Γ_N of the boundary: a predicate on side midpoints, a group's
+    name, or several names. The rest is Γ_D, where u_h takes the side means of g, or its values at
+    the side midpoints with `boundary_values="midpoints"`. The estimator needs ∇χ where χ is
+    curved, and uses difference quotients unless `obstacle_gradient` is given.
+
+    >>> from crlib.domains import rectangle
+    >>> Problem(rectangle(2), load=-2, obstacle=-0.1, neumann="top").unknowns
+    10
+    """
+
+    mesh: Mesh
+    load: Data = 0.0
+    obstacle: Data = 0.0
+    dirichlet: Data = 0.0
+    neumann: Callable[[Array], Any] | str | Sequence[str] | None = None
+    _: KW_ONLY
+    obstacle_gradient: Data | None = None
+    boundary_values: str = "means"
+    exact: Exact | None = None
+    _inherited: InitVar[Array | None] = None
+
+    def __post_init__(self, _inherited: Array | None) -> None:
+        if not isinstance(self.mesh, Mesh):
+            raise ValueError(f"a problem needs a crlib.Mesh, not {type(self.mesh).__name__}")
+        one_of(self.boundary_values, ("means", "midpoints"), "boundary_values")
+        if _inherited is not None:
+            vars(self)["neumann_sides"] = frozen(_inherited)
+        self._check_anchored()
+        self._check_compatible()
+        _ = self.load_h  # bad data are reported here and now
+
+    def on(self, mesh: Mesh) -> Problem:
+        """The same data on another mesh. A refinement inherits Γ_D and Γ_N side by side."""
+        if mesh is self.mesh:
+            return self
+        cells = _topology.ancestors(mesh, self.mesh) if isinstance(mesh, Mesh) else None
+        if cells is None:
+            exact = self.exact if _same_domain(mesh, self.mesh) else None
+            return replace(self, mesh=mesh, exact=exact, _inherited=None)
+        inherited = np.zeros(len(mesh.sides), dtype=bool)
+        if self.neumann_sides.any():
+            origin = _topology.side_ancestors(mesh, self.mesh, cells)
+            inherited = mesh.boundary & self.neumann_sides[origin]
+        return replace(self, mesh=mesh, _inherited=inherited)
+
+    def refined(self, times: int = 1) -> Problem:
+        """The same data after so many uniform refinements."""
+        return self.on(self.mesh._refined_uniformly(times))
+
+    # The boundary
+
+    @cached_array
+    def neumann_sides(self) -> Array:
+        """(s,) whether each side lies on Γ_N."""
+        mesh, mask = self.mesh, np.zeros(len(self.mesh.sides), dtype=bool)
+        if callable(self.neumann):
+            x = mesh.side_midpoints[mesh.boundary].T
+            chosen = evaluate(self.neumann, x, "the predicate neumann")
+            if not np.isin(chosen, (0, 1)).all():
+                raise ValueError("neumann must give True or False, as lambda x: x[0] > 0.99 does")
+            if not chosen.any():
+                warnings.warn("neumann holds at no midpoint of a boundary side", stacklevel=2)
+            mask[mesh.boundary] = chosen
+        elif self.neumann is not None:
+            for name in np.ravel(self.neumann).tolist():  # type: ignore[arg-type]
+                if name not in mesh.groups:
+                    known = ", ".join(map(repr, mesh.groups)) or "none"
+                    raise ValueError(
+                        f"neumann: the mesh has no boundary group {name!r}; its groups are: {known}"
+                    )
+                mask[mesh.groups[name]] = True
+        return mask
+
+    @cached_array
+    def dirichlet_sides(self) -> Array:
+        """(s,) whether each side lies on Γ_D."""
+        return self.mesh.boundary & ~self.neumann_sides
+
+    @cached_array
+    def dirichlet_nodes(self) -> Array:
+        """The indices of the points on Γ_D."""
+        return np.unique(self.mesh.sides[self.dirichlet_sides])
+
+    @property
+    def unknowns(self) -> int:
+        """The number of sides off Γ_D."""
+        return int((~self.dirichlet_sides).sum())
+
+    # The discrete data
+
+    @cached_array
+    def load_h(self) -> Array:
+        """(m,) f_h = Π_h f."""
+        return self._load_moments[0]
+
+    @cached_array
+    def obstacle_h(self) -> Array:
+        """(m,) χ_h = Π_h Π_h^cr χ."""
+        # Where χ touches g, rounding must not make the constraint impossible to meet.
+        ceiling = np.where(self.dirichlet_sides, self.dirichlet_h, np.inf)
+        return cr.means(self.mesh, np.minimum(self._obstacle_on_sides, ceiling))
+
+    @cached_array
+    def dirichlet_h(self) -> Array:
+        """(s,) the values g_S on Γ_D, and 0 on the other sides."""
+        return self._on_boundary(1) if self.boundary_values == "midpoints" else self._dirichlet_means
+
+    def averaged(self, v: ArrayLike) -> Array:
+        """(n,) the node average Π_h^av v of a Crouzeix–Raviart function, equal to g on Γ_D."""
+        nodal = p1.average(self.mesh, v)
+        nodal[self.dirichlet_nodes] = self._g(self.mesh.points[self.dirichlet_nodes].T)
+        return nodal
+
+    def _f(self, x: Array) -> Array:
+        return evaluate(self.load, x, "the load")
+
+    def _chi(self, x: Array) -> Array:
+        return evaluate(self.obstacle, x, "the obstacle")
+
+    def _g(self, x: Array) -> Array:
+        return evaluate(self.dirichlet, x, "the Dirichlet value")
+
+    def _on_boundary(self, degree: int | None) -> Array:
+        x, weights = quadrature._side_points(self.mesh, self.dirichlet_sides, degree)
+        g, values = self._g(x), np.zeros(len(self.mesh.sides))
+        values[self.dirichlet_sides] = g[:, 0] + (g - g[:, :1]) @ weights
+        return values
+
+    @cached_array
+    def _dirichlet_means(self) -> Array:
+        return self._on_boundary(None)
+
+    @cached_array
+    def _obstacle_on_sides(self) -> Array:
+        return quadrature._side_means(self.mesh, self.obstacle, "the obstacle")
+
+    @cached_property
+    def _load_moments(self) -> tuple[Array, Array, Array]:
+        """The cell means of f (m,), of (f − f_h)² (m,) and of f (x − x_T) (m, d)."""
+        m, d = len(self.mesh.cells), self.mesh.dim
+        if not callable(self.load):
+            value = self._f(self.mesh.points[:1].T)[0]
+            return np.full(m, value), np.zeros(m), np.zeros((m, d))
+
+        def moments(at: quadrature._Points) -> list[Array]:
+            f = self._f(at.x)
+            rest = f - f[:, :1]  # exactly zero where f is constant
+            rest -= (rest @ at.weights)[:, None]
+            return [f, rest**2, *(rest * at.offsets)]
+
+        mean, variance, *first = quadrature._means(self.mesh, moments)
+        return mean, variance, np.column_stack(first)
+
+    # Checks
+
+    def _check_anchored(self) -> None:
+        if not self.neumann_sides.any():
+            return
+        piece = _topology.pieces(self.mesh)
+        loose = ~np.isin(piece, piece[self.mesh.side_cells[self.dirichlet_sides, 0]])
+        if loose.any():
+            where = place(self.mesh.barycenters[loose.argmax()])
+            raise ValueError(
+                f"{'the mesh' if loose.all() else f'the piece of the mesh around {where}'} has no "
+                "Dirichlet side, so nothing holds the membrane; make the Neumann part smaller"
+            )
+
+    def _check_compatible(self) -> None:
+        mesh, sides = self.mesh, self.dirichlet_sides
+        inner = quadrature._side_points(mesh, sides, None)[0]
+        x = np.concatenate([inner, mesh.points.T[:, mesh.sides[sides]]], axis=2)
+        chi, g = self._chi(x), self._g(x)
+        nearby = self._obstacle_on_sides[mesh.cell_sides[mesh.side_cells[sides, 0]]]
+        scale = np.maximum(np.abs(nearby - g[:, :1]).max(axis=1), self._obstacle_on_sides.max() - g.min())
+        excess = chi - g - 1e-8 * scale[:, None] - 1e-14 * largest(g)
+        if excess.max() > 0:
+            side, point = np.unravel_index(excess.argmax(), excess.shape)
+            raise ValueError(
+                f"the obstacle lies above the Dirichlet data at x = {place(x[:, side, point])}: "
+                f"χ = {chi[side, point]:.6g} > g = {g[side, point]:.6g}, so no function is "
+                "admissible. Lower the obstacle, raise g, or make that side a Neumann side."
+            )
+
+    def _summary(self) -> dict[str, str]:
+        def span(values: Array) -> str:
+            low, high = f"{values.min() + 0.0:.4g}", f"{values.max() + 0.0:.4g}"
+            return low if low == high else f"{low} to {high}"
+
+        return {
+            "cells": f"{len(self.mesh.cells):,} in {self.mesh.dim}D",
+            "unknowns": f"{self.unknowns:,}",
+            "Dirichlet sides": f"{self.dirichlet_sides.sum():,}",
+            "Neumann sides": f"{self.neumann_sides.sum():,}",
+            "load f_h": span(self.load_h),
+            "obstacle χ_h": span(self.obstacle_h),
+            "boundary values": span(self.dirichlet_h[self.dirichlet_sides]),
+        }
+
+
+def _same_domain(a: Mesh, b: Mesh) -> bool:
+    def outline(mesh: Mesh) -> Array:
+        centre = mesh.volumes @ mesh.barycenters / mesh.volumes.sum()
+        width = mesh.volumes.sum() ** (1 / mesh.dim)
+        return np.r_[mesh.points.min(axis=0), mesh.points.max(axis=0), centre, width]
+
+    if not isinstance(a, Mesh) or a.dim != b.dim:
+        return False
+    return largest(outline(a) - outline(b)) <= 1e-9 * np.ptp(b.points, axis=0).max()

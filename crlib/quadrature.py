@@ -1,0 +1,105 @@
+"""Quadrature of any order on cells and sides."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import roots_jacobi
+
+from ._arrays import Array, frozen
+from ._data import Data, evaluate
+from ._parameters import whole_number
+from .mesh import Mesh
+
+__all__ = ["integrate", "rule", "side_means"]
+
+_DEGREE = {1: 15, 2: 7, 3: 5}  # the default in each dimension: 8, 16 and 27 points in a cell
+_BLOCK = 2**15  # points handled at once, so that work arrays stay in the cache
+
+
+@cache
+def rule(dim: int, degree: int) -> tuple[Array, Array]:
+    """Barycentric points (q, dim + 1) and positive weights (q,) with sum 1, exact to `degree`.
+
+    A simplex is a cone over a lower one, so each dimension adds one Gauss–Jacobi rule.
+
+    >>> points, weights = rule(2, 3)
+    >>> print(round(weights @ points[:, 0] ** 3, 12))
+    0.1
+    """
+    count = whole_number(degree, "the degree", least=0) // 2 + 1
+    if whole_number(dim, "the dimension", least=0) == 0:
+        return frozen(np.ones((1, 1))), frozen(np.ones(1))
+    base, base_weights = rule(dim - 1, degree)
+    roots, weights = roots_jacobi(count, dim - 1, 0)
+    height = np.repeat((roots + 1) / 2, len(base))[:, None]
+    points = np.hstack([(1 - height) * np.tile(base, (count, 1)), height])
+    return frozen(points), frozen(np.outer(weights / weights.sum(), base_weights).ravel())
+
+
+def integrate(mesh: Mesh, function: Data, degree: int | None = None) -> Array:
+    """(m,) the integral of a function over each cell."""
+    means = _means(mesh, lambda at: [evaluate(function, at.x, "the function")], degree)
+    return mesh.volumes * means[0]
+
+
+def side_means(mesh: Mesh, function: Data, degree: int | None = None) -> Array:
+    """(s,) the mean of a function over each side."""
+    return _side_means(mesh, function, "the function", degree)
+
+
+class _Points(NamedTuple):
+    """The q quadrature points in each of k cells."""
+
+    cells: slice
+    x: Array  # (d, k, q)
+    offsets: Array  # (d, k, q), x − x_T
+    weights: Array  # (q,)
+
+    def affine(self, means: Array, gradients: Array) -> Array:
+        """(k, q) the values of the function with these means (m,) and gradients (m, d)."""
+        return means[self.cells, None] + np.einsum(
+            "kx,xkq->kq", gradients[self.cells], self.offsets
+        )
+
+    def constant(self, vectors: Array) -> Array:
+        """(d, k, 1) a cell-wise constant vector field (m, d)."""
+        return vectors[self.cells].T[:, :, None]
+
+
+def _means(
+    mesh: Mesh, integrands: Callable[[_Points], list[Array]], degree: int | None = None
+) -> Array:
+    """(j, m) the cell means of j integrands, each of shape (k, q) on a block of cells."""
+    barycentric, weights = rule(mesh.dim, _DEGREE[mesh.dim] if degree is None else degree)
+    centred = (barycentric - 1 / (mesh.dim + 1)).T
+    step, blocks = max(1, _BLOCK // len(weights)), []
+    for start in range(0, len(mesh.cells), step):
+        cells = slice(start, start + step)
+        # The rule is not symmetric: sorting makes results independent of the vertices' order.
+        corners = mesh.points.T[:, np.sort(mesh.cells[cells], axis=1)]
+        offsets = (corners - corners[:, :, :1]) @ centred
+        x = mesh.barycenters[cells].T[:, :, None] + offsets
+        blocks.append([f @ weights for f in integrands(_Points(cells, x, offsets, weights))])
+    return np.hstack(blocks)
+
+
+def _side_points(mesh: Mesh, sides: Array | slice, degree: int | None) -> tuple[Array, Array]:
+    """Points (d, k, q) on the given sides, and the weights (q,)."""
+    barycentric, weights = rule(mesh.dim - 1, _DEGREE[mesh.dim] if degree is None else degree)
+    corners = mesh.points.T[:, mesh.sides[sides]]
+    return corners[:, :, :1] + (corners - corners[:, :, :1]) @ barycentric.T, weights
+
+
+def _side_means(
+    mesh: Mesh, data: Data, name: str, degree: int | None = None, vector: bool = False
+) -> Array:
+    """The side means of a function (s,) or of a vector field (d, s)."""
+    if not callable(data):
+        return evaluate(data, mesh.points.T[:, mesh.sides[:, 0]], name, vector).copy()
+    blocks, step = [], _BLOCK // 4
+    for start in range(0, len(mesh.sides), step):
+        x, weights = _side_points(mesh, slice(start, start + step), degree)
+        blocks.append(evaluate(data, x, name, vector) @ weights)
+    return np.concatenate(blocks, axis=-1)

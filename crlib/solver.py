@@ -1,0 +1,79 @@
+"""The fast solver, and the penalised problem. `semismooth` has the method that the course teaches."""
+
+import numpy as np
+
+from . import _search, _topology
+from ._arrays import Array
+from ._parameters import positive
+from ._program import State
+from ._system import System
+from .mesh import Mesh
+from .problem import Problem
+from .solution import Solution
+
+__all__ = ["solve", "solve_penalized"]
+
+_SMALL = 1000  # cells; a coarser mesh than that saves nothing
+_COARSE_WEIGHTS = (10.0, 300.0)
+
+
+def solve(problem: Problem, start: Solution | None = None) -> Solution:
+    """The minimiser of ½‖∇_h v‖² − (f_h, Π_h v) under Π_h v ≥ χ_h, with its multiplier.
+
+    The result has passed a check of the optimality conditions; otherwise `SolverError` is raised.
+    A first guess of the contact zone comes from `start`, a solution on this mesh or on one that
+    it was refined from, or else from those coarser meshes themselves. It affects only the time.
+
+    >>> from crlib import examples
+    >>> solution = solve(examples.radial().refined(3))
+    >>> print(f"{solution.primal_energy:.5f} {solution.dual_energy:.5f}")
+    3.98370 3.98370
+    """
+    return _solved(problem, 0.0, start)
+
+
+def solve_penalized(problem: Problem, epsilon: float) -> Solution:
+    """The minimiser of ½‖∇_h v‖² − (f_h, Π_h v) + ‖min(Π_h v − χ_h, 0)‖² / (2ε²).
+
+    Its multiplier is λ_ε = min(Π_h u − χ_h, 0) / ε².
+    """
+    return _solved(problem, positive(epsilon, "epsilon"), None)
+
+
+def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solution:
+    system = System.of(problem, epsilon)
+    if start is None:
+        state = _rough(problem, system, (_search.SOFT,))
+    else:
+        guess = start.multiplier[start._cells_under(problem.mesh)] < 0
+        state = _search.follow(system, guess, (_search.SOFT,))
+    state, band_work = _search.finish(system, state)
+    return Solution(problem, *system.unpacked(state), system.factorizations, band_work)
+
+
+def _rough(problem: Problem, system: System, weights: tuple[float, ...]) -> State:
+    """A penalised solution on the system's mesh, started from the coarser meshes."""
+    mesh = system.mesh
+    coarse = mesh.coarser if len(mesh.cells) > _SMALL else None
+    while coarse is not None and 3 * len(coarse.cells) > len(mesh.cells):
+        coarse = coarse.coarser
+    if coarse is None:
+        return _search.from_scratch(system, mesh.volumes)
+    below = _restricted(problem, coarse)
+    active = _search.updated(below, _rough(problem, below, _COARSE_WEIGHTS))
+    return _search.follow(system, active[_topology.ancestors(mesh, coarse)], weights)
+
+
+def _restricted(problem: Problem, coarse: Mesh) -> System:
+    """The discrete data averaged onto a coarser mesh; users' functions are not called again."""
+    mesh, fixed = problem.mesh, problem.dirichlet_sides
+    cells = _topology.ancestors(mesh, coarse)
+    assert cells is not None
+    sides = _topology.side_ancestors(mesh, coarse, cells)[fixed]
+
+    def averaged(values: Array) -> Array:
+        return np.bincount(cells, mesh.volumes * values) / coarse.volumes
+
+    count = np.bincount(sides, minlength=len(coarse.sides))
+    values = np.bincount(sides, problem.dirichlet_h[fixed], len(count)) / np.maximum(count, 1)
+    return System(coarse, averaged(problem.load_h), averaged(problem.obstacle_h), count > 0, values)
