@@ -78,6 +78,10 @@ class Program:
         pulls = state.force > slack * np.minimum(self.stiffness, self.softest) + noise * self.stiffness
         return np.where(state.active, pulls, self.gap(state) < -10 * slack - noise)
 
+    def solved(self, state: State) -> bool:
+        """Whether the state is optimal to rounding, however it was found."""
+        return self._defect(state) <= 1e-14 and not self.violations(state).any()
+
     def touching(self, state: State) -> Array:
         return state.active | (self.gap(state) <= 10 * _SIGN_TOLERANCE * self.scale(state))
 

@@ -18,7 +18,8 @@ _STIFFER = (1e3, 1e4)  # the weights between SOFT and the exact steps
 _BAND_WEIGHT = 1e8
 _BAND_LAYERS = 8
 _BAND_FROM = 3000  # constraints; for fewer, a band costs more than it saves
-_BAND_STEPS = 30
+_SETTLING_STEPS = 30
+_QUICK_STEPS = 12  # exact steps before the search starts afresh, with more care
 _MAX_STEPS = 500
 
 
@@ -36,15 +37,23 @@ def follow(program: Program, active: Array, weights: Iterable[float]) -> State:
     return state
 
 
+def settled(program: Program, state: State, active: Array, weight: Array | float) -> State:
+    """Newton steps with one weight, until the active set stays or patience ends."""
+    for _ in range(_SETTLING_STEPS):
+        state = program.penalised(state, active, weight)
+        active = updated(program, state)
+        if np.array_equal(active, state.active):
+            break
+    return state
+
+
 def from_scratch(program: Program, volumes: Array) -> State:
     """The penalty path from springs as soft as the whole membrane up to the weight SOFT."""
-    # Springs of stiffness |T| / ε² reach a distance ε, at first the width of the domain.
-    weights = program.softest * volumes / volumes.sum() / program.stiffness
     state = follow(program, program.rest().active, [SOFT])
     active, before = updated(program, state), np.inf
     if not active.any():
         return state
-    weights = 100 * weights
+    weights = 100 * _softest_weights(program, volumes)
     for _ in range(_MAX_STEPS):
         state = program.penalised(state, active, np.minimum(weights, SOFT))
         changed = program.violations(state)
@@ -56,38 +65,64 @@ def from_scratch(program: Program, volumes: Array) -> State:
     return state
 
 
-def finish(program: Program, state: State) -> tuple[State, float]:
+def finish(program: Program, state: State, volumes: Array) -> tuple[State, float]:
     """From a state at the weight SOFT to the checked solution.
 
     The second result is the work spent on bands, in factorisations of the whole program's size.
     """
     weights, work = _STIFFER, 0.0
-    seen: set[int] = set()
-    safe, record, patience = False, np.inf, 0
-    for _ in range(_MAX_STEPS):
+    for _ in range(_QUICK_STEPS):
         wrong = program.violations(state)
-        if seen and not wrong.any():
-            return program.checked(state), work
         active = state.active ^ wrong
-        if safe:
-            # The rule of Júdice and Pires cannot cycle: when exchanging all wrong constraints
-            # stops making progress, exchange only the first.
-            record, patience = (wrong.sum(), 5) if wrong.sum() < record else (record, patience - 1)
-            if patience < 0:
-                active = state.active.copy()
-                active[wrong.argmax()] ^= True
-        elif (band := _band(program, wrong)) is not None:
+        if (band := _band(program, wrong)) is not None:
             local = program.around(state, band)
-            active[band] = _settled(local, active[band], weights)
+            active[band] = _on_band(local, active[band], weights)
             work += local.factorizations * band.mean()
         elif weights and wrong.any():
             state = follow(program, active, weights)
             active = updated(program, state)
-        weights = ()
-        key = hash(active.tobytes())
-        safe = safe or key in seen or len(seen) > _MAX_STEPS // 2
-        seen.add(key)
-        state = program.exact(state, active, hasty=not safe)
+        state, weights = program.exact(state, active, hasty=True), ()
+        if not program.violations(state).any():
+            return program.checked(state), work
+    return program.checked(_pivoted(program, _patiently(program, volumes))), work
+
+
+def _softest_weights(program: Program, volumes: Array) -> Array:
+    # Springs of stiffness |T| / ε² reach a distance ε, here the width of the domain.
+    return program.softest * volumes / volumes.sum() / program.stiffness
+
+
+def _patiently(program: Program, volumes: Array) -> State:
+    """The whole penalty path, with every weight's problem solved before the next is taken.
+
+    A free boundary that is many cells off only creeps under stiff springs. Here it never is.
+    """
+    state, weights, ceiling = program.rest(), _softest_weights(program, volumes), SOFT
+    while ceiling <= _BAND_WEIGHT:
+        weights = 10 * weights
+        state = settled(program, state, updated(program, state), np.minimum(weights, ceiling))
+        if (weights[state.active] >= ceiling).all():
+            if program.solved(state):
+                break
+            ceiling *= 10
+    return state
+
+
+def _pivoted(program: Program, state: State) -> State:
+    """Exact steps by the rule of Júdice and Pires, which cannot cycle.
+
+    When exchanging all wrong constraints stops making progress, only the first is exchanged.
+    """
+    if program.solved(state):
+        return state
+    active, record, patience = updated(program, state), np.inf, 0
+    for _ in range(_MAX_STEPS):
+        state = program.exact(state, active)
+        wrong = program.violations(state)
+        if not wrong.any():
+            return state
+        record, patience = (wrong.sum(), 10) if wrong.sum() < record else (record, patience - 1)
+        active = state.active ^ (wrong if patience >= 0 else np.arange(len(wrong)) == wrong.argmax())
     raise SolverError(f"the active set was still changing at the limit of {_MAX_STEPS} steps")
 
 
@@ -102,12 +137,7 @@ def _band(program: Program, wrong: Array) -> Array | None:
     return band if 0 < band.mean() < 0.4 else None
 
 
-def _settled(program: Program, active: Array, weights: tuple[float, ...]) -> Array:
-    state = program.rest()
-    for step in range(_BAND_STEPS):
-        weight = weights[step] if step < len(weights) else _BAND_WEIGHT
-        state = program.penalised(state, active, weight)
-        active = updated(program, state)
-        if step >= len(weights) and np.array_equal(active, state.active):
-            break
-    return active
+def _on_band(program: Program, active: Array, weights: tuple[float, ...]) -> Array:
+    state = follow(program, active, weights)
+    active = updated(program, state) if weights else active
+    return updated(program, settled(program, state, active, _BAND_WEIGHT))

@@ -44,7 +44,7 @@ def active_set(
 
     >>> from crlib import examples
     >>> [int(iterate.active.sum()) for iterate in active_set(examples.string().refined(1))]
-    [0, 6, 4, 2]
+    [0, 6, 2, 4, 2]
     """
     max_steps = whole_number(max_steps, "max_steps", least=1)
     return _iterates(problem, _first_set(problem, positive(alpha, "alpha (α)"), start), max_steps)

@@ -47,7 +47,7 @@ def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solutio
     else:
         guess = start.multiplier[start._cells_under(problem.mesh)] < 0
         state = _search.follow(system, guess, (_search.SOFT,))
-    state, band_work = _search.finish(system, state)
+    state, band_work = _search.finish(system, state, problem.mesh.volumes)
     return Solution(problem, *system.unpacked(state), system.factorizations, band_work)
 
 
@@ -60,7 +60,10 @@ def _rough(problem: Problem, system: System, weights: tuple[float, ...]) -> Stat
     if coarse is None:
         return _search.from_scratch(system, mesh.volumes)
     below = _restricted(problem, coarse)
-    active = _search.updated(below, _rough(problem, below, _COARSE_WEIGHTS))
+    state = _rough(problem, below, _COARSE_WEIGHTS)
+    if mesh.dim == 1:  # steps are cheap, and a free boundary that lags would never catch up
+        state = _search.settled(below, state, _search.updated(below, state), _COARSE_WEIGHTS[0])
+    active = _search.updated(below, state)
     return _search.follow(system, active[_topology.ancestors(mesh, coarse)], weights)
 
 

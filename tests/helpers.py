@@ -1,0 +1,92 @@
+"""Random meshes and problems, and checks that do not rely on crlib's solvers."""
+
+import numpy as np
+from scipy.optimize import nnls
+
+import crlib
+from crlib import cr, domains
+
+
+def shuffled(mesh, rng):
+    """The same cells, each with its vertices in a random order."""
+    return crlib.Mesh(mesh.points, rng.permuted(mesh.cells, axis=1))
+
+
+def random_mesh(dim, rng):
+    """A distorted, locally refined mesh of roughly the unit cube."""
+    if dim == 1:
+        base = domains.interval(int(rng.integers(3, 20)))
+    elif dim == 2:
+        pattern = rng.choice(["diagonal", "alternating", "crossed", "jittered"])
+        base = domains.rectangle(int(rng.integers(2, 5)), pattern=str(pattern))
+    else:
+        base = domains.box(2)
+    wobble = 0.04 * base.diameters.min() * rng.uniform(-1, 1, base.points.shape)
+    mesh = shuffled(crlib.Mesh(base.points + wobble, base.cells), rng)
+    for _ in range(rng.integers(3)):
+        mesh = mesh.refined(rng.random(len(mesh.cells)) < 0.2)
+    return mesh
+
+
+def random_problem(dim, seed):
+    """Wavy data with partial contact, and a Neumann part in every second problem."""
+    rng = np.random.default_rng([dim, seed])
+    mesh = random_mesh(dim, rng)
+
+    def wave():
+        k, phase = rng.uniform(-6, 6, dim), rng.uniform(0, 6)
+        return lambda x: np.sin(k @ x + phase)
+
+    f, chi, g, push = wave(), wave(), wave(), rng.uniform(2, 30)
+    return crlib.Problem(
+        mesh,
+        load=lambda x: push * (f(x) - 0.7),
+        obstacle=lambda x: 0.05 * chi(x) - 0.1,
+        dirichlet=lambda x: 0.04 * g(x),
+        neumann=(lambda x: x[0] > 0.9) if seed % 2 else None,
+    )
+
+
+def independent_solution(problem):
+    """u_h from the dual problem, by dense algebra and Lawson and Hanson's least squares."""
+    mesh, free = problem.mesh, ~problem.dirichlet_sides
+    stiffness, means = cr.stiffness(mesh).toarray(), cr.mean_matrix(mesh).toarray()
+    u = problem.dirichlet_h.copy()
+    load = (means.T @ (mesh.volumes * problem.load_h) - stiffness @ u)[free]
+    factor = np.linalg.cholesky(stiffness[np.ix_(free, free)])
+    u[free] = np.linalg.solve(factor.T, np.linalg.solve(factor, load))
+    # The correction is the shortest w with rows @ w ≥ gap, a least distance problem.
+    rows = np.linalg.solve(factor, means[:, free].T).T
+    size = 1 + np.sqrt(load @ u[free])
+    matrix = np.vstack([rows.T, (problem.obstacle_h - means @ u) / size])
+    target = np.r_[np.zeros(free.sum()), 1.0]
+    residual = matrix @ nnls(matrix, target, maxiter=100 * len(rows))[0] - target
+    u[free] += np.linalg.solve(factor.T, -size * residual[:-1] / residual[-1])
+    return u
+
+
+def assert_optimal(solution, tolerance=1e-10):
+    """Boundary values, equilibrium, both signs and complementarity, relative to the data."""
+    problem, mesh, u = solution.problem, solution.mesh, solution.u
+    stiffness, means = cr.stiffness(mesh), cr.mean_matrix(mesh)
+    forces = means.T @ (mesh.volumes * (solution.multiplier - problem.load_h))
+    sag = np.abs(means.T @ (mesh.volumes * problem.load_h)) / stiffness.diagonal()
+    slack = tolerance * max(np.abs(u).max(), sag.max())
+    moves = (stiffness @ u + forces) / stiffness.diagonal()
+    gap = means @ u - problem.obstacle_h
+    fixed = problem.dirichlet_sides
+    assert np.array_equal(u[fixed], problem.dirichlet_h[fixed])
+    assert np.abs(moves[~fixed]).max(initial=0) <= slack
+    assert solution.multiplier.max() <= 0
+    assert gap.min() >= -slack
+    assert np.abs(gap[solution.multiplier < 0]).max(initial=0) <= slack
+    assert solution.contact[solution.multiplier < 0].all()
+
+
+def by_active_set(problem, **options):
+    *_, last = crlib.active_set(problem, **options)
+    assert last.converged
+    return last
+
+
+SOLVERS = [crlib.solve, by_active_set]
