@@ -21,3 +21,9 @@ def positive(value: Any, name: str) -> float:
 def one_of(value: Any, options: Collection[str], name: str) -> None:
     if value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+
+
+def fraction(value: Any, name: str) -> float:
+    if not (isinstance(value, Real) and 0 < float(value) <= 1):
+        raise ValueError(f"{name} must lie in (0, 1], not {value!r}")
+    return float(value)

@@ -75,7 +75,9 @@ class Program:
     def violations(self, state: State, noise: float = 0.0) -> Array:
         """Active constraints that pull, and inactive ones that are broken, beyond rounding."""
         slack = _SIGN_TOLERANCE * self.scale(state)
-        pulls = state.force > slack * np.minimum(self.stiffness, self.softest) + noise * self.stiffness
+        pulls = (
+            state.force > slack * np.minimum(self.stiffness, self.softest) + noise * self.stiffness
+        )
         return np.where(state.active, pulls, self.gap(state) < -10 * slack - noise)
 
     def solved(self, state: State) -> bool:
@@ -103,7 +105,9 @@ class Program:
                 stalled = not change < last / 2
                 # The next change would be about change² / last.
                 settled = change * change <= 1e-16 * scale * last and change <= 1e-7 * scale
-                if (settled or change <= 1e-12 * scale and stalled) and self._defect(state) <= 1e-14:
+                if (settled or change <= 1e-12 * scale and stalled) and self._defect(
+                    state
+                ) <= 1e-14:
                     return state
                 if stalled:
                     break

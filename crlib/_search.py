@@ -122,7 +122,9 @@ def _pivoted(program: Program, state: State) -> State:
         if not wrong.any():
             return state
         record, patience = (wrong.sum(), 10) if wrong.sum() < record else (record, patience - 1)
-        active = state.active ^ (wrong if patience >= 0 else np.arange(len(wrong)) == wrong.argmax())
+        active = state.active ^ (
+            wrong if patience >= 0 else np.arange(len(wrong)) == wrong.argmax()
+        )
     raise SolverError(f"the active set was still changing at the limit of {_MAX_STEPS} steps")
 
 

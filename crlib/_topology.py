@@ -71,7 +71,9 @@ def two_colouring(mesh: Mesh) -> Array:
 def ancestors(fine: Mesh, coarse: Mesh) -> Array | None:
     """For each cell of `fine`, the cell of `coarse` that it was refined from, if it was."""
     cells = np.arange(len(fine.cells))
-    while not (np.array_equal(fine.cells, coarse.cells) and np.array_equal(fine.points, coarse.points)):
+    while not (
+        np.array_equal(fine.cells, coarse.cells) and np.array_equal(fine.points, coarse.points)
+    ):
         if fine.coarser is None or fine.parents is None:
             return None
         cells, fine = fine.parents[cells], fine.coarser

@@ -139,7 +139,9 @@ class Problem(Summarised):
     @cached_array
     def dirichlet_h(self) -> Array:
         """(s,) the values g_S on Γ_D, and 0 on the other sides."""
-        return self._on_boundary(1) if self.boundary_values == "midpoints" else self._dirichlet_means
+        return (
+            self._on_boundary(1) if self.boundary_values == "midpoints" else self._dirichlet_means
+        )
 
     def averaged(self, v: ArrayLike) -> Array:
         """(n,) the node average Π_h^av v of a Crouzeix–Raviart function, equal to g on Γ_D."""
@@ -207,7 +209,9 @@ class Problem(Summarised):
         x = np.concatenate([inner, mesh.points.T[:, mesh.sides[sides]]], axis=2)
         chi, g = self._chi(x), self._g(x)
         nearby = self._obstacle_on_sides[mesh.cell_sides[mesh.side_cells[sides, 0]]]
-        scale = np.maximum(np.abs(nearby - g[:, :1]).max(axis=1), self._obstacle_on_sides.max() - g.min())
+        scale = np.maximum(
+            np.abs(nearby - g[:, :1]).max(axis=1), self._obstacle_on_sides.max() - g.min()
+        )
         excess = chi - g - 1e-8 * scale[:, None] - 1e-14 * largest(g)
         if excess.max() > 0:
             side, point = np.unravel_index(excess.argmax(), excess.shape)

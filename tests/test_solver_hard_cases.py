@@ -33,7 +33,11 @@ def test_no_contact(solve, dim):
 @both
 @pytest.mark.parametrize(
     "mesh",
-    [*MESHES.values(), domains.rectangle(4, pattern="crossed"), domains.rectangle(2)._refined_uniformly(5)],
+    [
+        *MESHES.values(),
+        domains.rectangle(4, pattern="crossed"),
+        domains.rectangle(2)._refined_uniformly(5),
+    ],
 )
 def test_contact_everywhere_on_a_two_colourable_mesh(solve, mesh):
     solution = solve(Problem(mesh, load=-3, obstacle=0))
