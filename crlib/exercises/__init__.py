@@ -1,0 +1,5 @@
+"""Checkers for the computer exercises. Give `check` your function."""
+
+from ._checker import Verdict, check
+
+__all__ = ["Verdict", "check"]

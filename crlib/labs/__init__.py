@@ -1,0 +1,37 @@
+"""The workbook's live panels. End a notebook cell with one to show it."""
+
+from ._adaptive import adaptive
+from ._bases import bases
+from ._bench import bench
+from ._duality_gap import duality_gap
+from ._efficiency import efficiency
+from ._indicators import indicators
+from ._interpolation import interpolation
+from ._iterates import iterates
+from ._jumps import jumps
+from ._panel import Panel
+from ._penalty import penalty
+from ._playground import playground
+from ._push import push
+from ._race import race
+from ._rates import rates
+from ._slices import slices
+
+__all__ = [
+    "Panel",
+    "adaptive",
+    "bases",
+    "bench",
+    "duality_gap",
+    "efficiency",
+    "indicators",
+    "interpolation",
+    "iterates",
+    "jumps",
+    "penalty",
+    "playground",
+    "push",
+    "race",
+    "rates",
+    "slices",
+]

@@ -1,0 +1,46 @@
+"""Chapter 1: the two basis functions of a side."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import cr, domains, plots, rt
+from ..plots import _maps, _style
+from . import _controls
+from ._canvas import Canvas
+from ._panel import Frame, Panel
+
+_SAMPLES = np.array([(i, j, 3 - i - j) for i in range(4) for j in range(4 - i)]) / 4.2 + 0.4 / 4.2
+
+
+def bases() -> Panel:
+    """Pick a side, and see its Crouzeix–Raviart function φ_S and Raviart–Thomas field ψ_S."""
+
+    def frames(side: int, pattern: str) -> Iterator[Frame]:
+        mesh = domains.rectangle(3, pattern=pattern)
+        unit = (np.arange(len(mesh.sides)) == side) * 1.0
+        patch, field = (mesh.cell_sides == side).any(axis=1), rt.from_normal(mesh, unit)
+
+        def draw(left: Any, right: Axes) -> str:
+            title = r"Crouzeix–Raviart function $\varphi_S$"
+            plots.surface(left, mesh, cr.corner_values(mesh, unit), title)
+            left.view_init(24, -118)
+            plots.mesh(right, mesh, patch, r"Raviart–Thomas field $\psi_S$")
+            points, vectors = (_SAMPLES @ mesh.corners)[patch], field.at(_SAMPLES)[patch]
+            _maps.arrows(right, points.reshape(-1, 2), 0.07 * vectors.reshape(-1, 2), "black")
+            ends = mesh.points[mesh.sides[side]].T
+            right.plot(*ends, color=_style.RED, lw=3, clip_on=False)
+            values = " and ".join(f"{value:.2f}" for value in field.divergence[patch])
+            place = "on the boundary" if mesh.boundary[side] else "inside"
+            return f"Side {side} (red) lies {place}. The divergence of its field is {values}."
+
+        yield Frame(draw)
+
+    controls = {
+        "side": _controls.whole("side S", 16, 0, 32),
+        "pattern": _controls.choice("mesh", ["diagonal", "alternating", "jittered"]),
+    }
+    canvas = Canvas((0.02, 0.52), (0.58, 0.95), surface=0)
+    return Panel("basis functions", controls, frames, canvas)._started()

@@ -1,0 +1,63 @@
+"""A panel's one figure, which is drawn on again and again."""
+
+from typing import Any
+
+import numpy as np
+
+from ..plots._figure import DPI, WIDTH, Picture
+
+_HEIGHT = 3.25  # inches
+
+
+class Canvas:
+    """A row of axes, each given as (left, right) in parts of the width.
+
+    The places are fixed because automatic layout would cost as much as the drawing.
+    """
+
+    def __init__(self, *places: tuple[float, float], surface: int | None = None) -> None:
+        self.figure = Picture((WIDTH, _HEIGHT), DPI)
+        self._axes = [
+            self.figure.add_axes(
+                (left, 0.16, right - left, 0.74), projection="3d" if i == surface else None
+            )
+            for i, (left, right) in enumerate(places)
+        ]
+
+    def wiped(self) -> list[Any]:
+        """The axes without their contents. Unlike `clear`, this keeps the costly ticks."""
+        for ax in self._axes:
+            legend = ax.get_legend()
+            for artist in [
+                *ax.collections,
+                *ax.lines,
+                *ax.patches,
+                *ax.texts,
+                *filter(None, [legend]),
+            ]:
+                artist.remove()
+            for bar in ax.child_axes:
+                bar.set_visible(False)
+            ax.containers.clear()
+            ax.ignore_existing_data_limits = True
+            ax.dataLim.set_points(np.array([[np.inf, np.inf], [-np.inf, -np.inf]]))
+            ax.set_autoscale_on(True)
+            ax.set_ylabel("")
+        return self._axes
+
+    def png(self) -> bytes:
+        return self.figure._png(compression=1)
+
+
+def two() -> Canvas:
+    """A map, with room for its colour bar, and a graph."""
+    return Canvas((0.07, 0.42), (0.56, 0.98))
+
+
+def two_maps() -> Canvas:
+    return Canvas((0.07, 0.42), (0.56, 0.91))
+
+
+def three() -> Canvas:
+    """A map, a graph and a narrow graph."""
+    return Canvas((0.062, 0.342), (0.415, 0.735), (0.805, 0.985))

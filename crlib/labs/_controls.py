@@ -1,0 +1,57 @@
+"""Controls that look alike in every panel."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import ipywidgets as widgets
+
+from ..domains import _PATTERNS
+
+
+def look(width: str = "310px") -> dict[str, Any]:
+    return {"style": {"description_width": "84px"}, "layout": {"width": width}}
+
+
+def choice(label: str, options: Iterable[str] | Mapping[str, Any], value: Any = None) -> Any:
+    listed = list(options.items() if isinstance(options, Mapping) else options)
+    start = {} if value is None else {"value": value}
+    return widgets.Dropdown(description=label, options=listed, **start, **look())
+
+
+def whole(label: str, value: int, low: int, high: int) -> Any:
+    return widgets.IntSlider(value, low, high, description=label, **look())
+
+
+def real(label: str, value: float, low: float, high: float, step: float) -> Any:
+    return widgets.FloatSlider(value, min=low, max=high, step=step, description=label, **look())
+
+
+def logarithmic(label: str, value: float, low: float, high: float, step: float) -> Any:
+    """A slider from 10^low to 10^high."""
+    span = {"min": low, "max": high, "step": step}
+    return widgets.FloatLogSlider(value, description=label, readout_format=".0e", **span, **look())
+
+
+def theta(value: float = 0.5) -> Any:
+    return real("θ", value, 0.2, 1.0, 0.05)
+
+
+def alpha() -> Any:
+    return logarithmic("α", 1.0, 0, 10, 1)
+
+
+def pattern(value: str = "diagonal") -> Any:
+    return choice("mesh", _PATTERNS, value)
+
+
+def budget(value: int, options: Iterable[int]) -> Any:
+    """The most unknowns that a run may reach."""
+    listed = [(f"{count:,}", count) for count in options]
+    return widgets.SelectionSlider(description="unknowns ≤", options=listed, value=value, **look())
+
+
+def move(slider: Any, value: int, last: int) -> None:
+    """Give a slider a new end and a new value."""
+    with slider.hold_sync():
+        slider.max = max(last, slider.min + 1)
+        slider.value = value

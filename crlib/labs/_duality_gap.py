@@ -1,0 +1,66 @@
+"""Chapter 2: perturb both solutions, and watch the gap between the energies."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import duality, examples, p1, plots, rt
+from ..plots import _maps, _style
+from ..solver import solve
+from . import _controls
+from ._canvas import Canvas
+from ._panel import Frame, Panel
+
+
+def duality_gap() -> Panel:
+    """I_h(u_h + s·bump) and D_h(z_h + t·swirl) on the radial problem."""
+    problem = examples.radial().refined(2)
+    mesh, solution = problem.mesh, solve(problem)
+    hill = p1.interpolate(mesh, lambda x: np.maximum(1 - (x**2).sum(axis=0) / 2, 0) ** 2)
+    swirl = 0.6 * p1.gradient(mesh, hill)[:, ::-1] * [1, -1]
+    mound = p1.interpolate(mesh, lambda x: np.maximum(0.6 - ((x - 0.5) ** 2).sum(axis=0), 0))
+    bump = 0.6 * p1.to_cr(mesh, mound)
+
+    def field(t: float) -> rt.Field:
+        return rt.Field(mesh, solution.flux.means + t * swirl, solution.flux.divergence)
+
+    def primal(s: float, constrained: bool = True) -> float:
+        return duality.discrete_primal_energy(problem, solution.u + s * bump, constrained)
+
+    grid = np.linspace(-1, 1, 41)
+    above = np.array([primal(s, constrained=False) for s in grid])
+    below = [duality.discrete_dual_energy(problem, field(t)) for t in grid]
+
+    def frames(lift: float, turn: float) -> Iterator[Frame]:
+        lift = round(lift, 9)
+        y = field(turn)
+        upper, lower = primal(lift), duality.discrete_dual_energy(problem, y)
+        touching = solution.contact & (lift * bump[mesh.cell_sides].sum(axis=1) <= 0)
+
+        def draw(left: Axes, right: Axes) -> str:
+            _maps.two_colours(left, mesh, touching, _style.CONTACT)
+            _maps.arrows(left, mesh.barycenters, 0.28 * y.means, "black")
+            _style.titled(left, "the field y, and where v touches")
+            right.plot(grid[20:], above[20:], color=_style.BLUE, label="$I_h(v)$")
+            right.plot(grid[:21], above[:21], ":", color=_style.BLUE, label="v not admissible")
+            right.plot(grid, below, color=_style.RED, label="$D_h(y)$")
+            right.plot(lift, primal(lift, False), "o" if lift >= 0 else "x", color=_style.BLUE)
+            right.plot(turn, lower, "s", color=_style.RED)
+            if lift >= 0:
+                right.fill_between([-1, 1], lower, upper, color=_style.SKY, alpha=0.25, lw=0)
+            right.set(xlim=(-1, 1), xlabel="s for v, t for y", ylabel="energy")
+            _style.few_ticks(right.xaxis, right.yaxis)
+            _style.titled(right, "the gap (shaded)")
+            _style.legend(right, "upper left")
+            if np.isinf(upper):
+                return "v is below the obstacle, so its energy counts as +∞."
+            return f"Primal {upper:.6f}, dual {lower:.6f}, gap {abs(upper - lower):.6f}."
+
+        yield Frame(draw)
+
+    controls = {
+        "lift": _controls.real("lift s", 0.3, -1, 1, 0.05),
+        "turn": _controls.real("swirl t", 0.5, -1, 1, 0.05),
+    }
+    return Panel("the duality gap", controls, frames, Canvas((0.07, 0.42), (0.54, 0.97)))._started()

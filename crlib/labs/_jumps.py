@@ -1,0 +1,48 @@
+"""Chapter 2: which flux has a continuous normal component?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from .. import duality, plots
+from ..plots import _maps
+from ..solver import solve
+from . import _canvas, _controls, _runs
+from ._panel import Frame, Panel
+
+_FLUXES = ("gradient alone", "λ left out", "Marini's formula")
+
+
+def jumps() -> Panel:
+    """The normal jumps of ∇_h u_h, of Marini's flux without λ_h, and of the right flux."""
+
+    def frames(flux: str, pattern: str, level: int) -> Iterator[Frame]:
+        problem = _runs.example("radial", pattern).refined(level)
+        mesh, solution = problem.mesh, solve(problem)
+        multipliers = problem.load_h, 0 * problem.load_h, solution.multiplier
+        fields = {
+            name: duality.marini(problem, solution.u, m) for name, m in zip(_FLUXES, multipliers)
+        }
+        sizes, top = np.abs(fields[flux].jumps), np.abs(fields["λ left out"].jumps).max()
+
+        def draw(left: Axes, right: Axes) -> str:
+            plots.contact(left, solution)
+            plots.mesh(right, mesh, title="normal jump across each side")
+            shown = sizes > 1e-10
+            segments = list(mesh.points[mesh.sides[shown]])
+            lines = LineCollection(segments, array=sizes[shown], cmap="magma_r", lw=3 - level / 2)
+            lines.set_clim(0, top)
+            right.add_collection(lines, autolim=False)
+            _maps.colour_bar(right, lines)
+            return f"{shown.sum()} of {len(sizes)} sides have a jump; the largest is {sizes.max():.1e}."
+
+        yield Frame(draw)
+
+    controls = {
+        "flux": _controls.choice("flux", _FLUXES, "λ left out"),
+        "pattern": _controls.pattern(),
+        "level": _controls.whole("level", 1, 0, 3),
+    }
+    return Panel("normal jumps", controls, frames, _canvas.two_maps())._started()

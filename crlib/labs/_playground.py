@@ -1,0 +1,179 @@
+"""Chapter 7: your own formulas on your own mesh."""
+
+from collections.abc import Iterator
+from functools import partial
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib.axes import Axes
+
+from .. import examples, plots
+from .._atomic import FilePath
+from .._summary import NO_MATH
+from ..adaptivity import Step, afem
+from ..formulas import formula
+from ..problem import Problem
+from . import _controls, _runs, _sources
+from ._canvas import Canvas
+from ._panel import Frame, Panel
+from ._presets import DOMAINS, PRESETS
+from ._slices import slice_position
+
+_OWN_MESH, _OWN_PROBLEM, _NO_GROUP = "your mesh file", "your own", ""
+_FIELDS = {"load": "load f", "obstacle": "obstacle χ", "dirichlet": "boundary g"}
+
+
+def playground(mesh_file: FilePath | None = None) -> Panel:
+    """Type f, χ and g, pick a domain or upload a mesh, and watch the adaptive method.
+
+    A `mesh_file` is offered beside the built-in domains, and is shown first.
+    """
+    return _Playground(mesh_file)._started()
+
+
+class _Playground(Panel):
+    def __init__(self, mesh_file: FilePath | None) -> None:
+        self._own = None if mesh_file is None else _sources.from_file(mesh_file)
+        self._steps: _runs.Run[Step] = _runs.Run()
+        self._uploaded: Any = None
+        self._code, self._listing = "", widgets.HTML()
+        self._upload = widgets.FileUpload(description="Upload a mesh", multiple=True)
+        self._button = widgets.Button(description="Show the code")
+        typed = {"continuous_update": False, **_controls.look("940px")}
+        controls = {
+            "preset": _controls.choice("preset", [*PRESETS, _OWN_PROBLEM]),
+            "domain": _controls.choice("domain", [*DOMAINS, *[_OWN_MESH] * bool(self._own)]),
+            "budget": _controls.budget(8000, [1000, 2000, 4000, 8000, 16000]),
+            **{name: widgets.Text(description=label, **typed) for name, label in _FIELDS.items()},
+            "theta": _controls.theta(0.6),
+            "alpha": _controls.alpha(),
+            "share": _controls.real("slice (3D)", 0.55, 0, 1, 0.025),
+            "neumann": widgets.SelectMultiple(description="Neumann", rows=4, **_controls.look()),
+        }
+        # These observers come first, so that the controls agree before a run starts.
+        controls["preset"].observe(self._take_preset, "value")
+        controls["domain"].observe(self._take_domain, "value")
+        canvas = Canvas((0.068, 0.345), (0.42, 0.645), (0.74, 0.98))
+        super().__init__("the playground", controls, self._computed, canvas, [self._listing])
+        self._view.children[0].children += (self._upload, self._button)
+        self._upload.observe(self._take_upload, "value")
+        self._button.on_click(self._show_code)
+        with self._quietly():
+            self._take_preset()
+            if self._own:
+                self._use_own_mesh()
+
+    def _take_preset(self, _: Any = None) -> None:
+        if preset := PRESETS.get(self.controls["preset"].value):
+            with self._quietly():
+                for name in ("domain", *_FIELDS):
+                    self.controls[name].value = getattr(preset, name)
+                self._take_domain()
+
+    def _take_domain(self, _: Any = None) -> None:
+        domain = self.controls["domain"].value
+        self._source = self._own if domain == _OWN_MESH and self._own else _sources.built_in(domain)
+        with self._quietly():
+            groups = [(name, name) for name in self._source.mesh.groups]
+            self.controls["neumann"].options = [("(none)", _NO_GROUP), *groups]
+            self.controls["neumann"].value = (_NO_GROUP,)
+            self.controls["share"].disabled = self._source.mesh.dim != 3
+
+    def _take_upload(self, change: Any) -> None:
+        if change.new:
+            self._uploaded = change.new  # read in the run, where errors reach the panel
+            self._changed()
+
+    def _use_own_mesh(self) -> None:
+        with self._quietly():
+            self.controls["domain"].unobserve(self._take_domain, "value")
+            self.controls["domain"].options = [*DOMAINS, _OWN_MESH]
+            self.controls["domain"].value = _OWN_MESH
+            self.controls["domain"].observe(self._take_domain, "value")
+            self._take_domain()
+            if self.controls["preset"].value != _OWN_PROBLEM:  # a preset rarely fits a new domain
+                width = self._source.mesh.volumes.sum() ** (1 / self._source.mesh.dim)
+                for name, text in zip(_FIELDS, ("-1", f"{-0.02 * width**2:.2g}", "0")):
+                    self.controls[name].value = text
+
+    def _computed(self, **_: Any) -> Iterator[Frame]:
+        if self._uploaded:
+            files, self._uploaded = self._uploaded, None
+            self._upload.value = ()
+            self._own = _sources.from_upload(files)
+            self._use_own_mesh()
+        values = {name: control.value for name, control in self.controls.items()}
+        texts, neumann = [values[name] for name in _FIELDS], [*filter(None, values["neumann"])]
+        preset = PRESETS.get(values["preset"])
+        if preset and (neumann or preset[:4] != (values["domain"], *texts)):
+            preset = None
+            with self._quietly():
+                self.controls["preset"].value = _OWN_PROBLEM
+
+        options = {
+            "theta": round(values["theta"], 9),
+            "max_steps": _runs.MAX_STEPS,
+            "max_unknowns": values["budget"],
+            "alpha": values["alpha"],
+        }
+
+        def start() -> Iterator[Step]:
+            mesh = self._source.mesh
+            f, chi, g = (
+                _read(label, text, mesh.dim) for label, text in zip(_FIELDS.values(), texts)
+            )
+            exact = getattr(examples, preset.example)().exact if preset and preset.example else None
+            return afem(Problem(mesh, f, chi, g, neumann or None, exact=exact), **options)
+
+        code = _code(self._source.code, texts, neumann, options)
+        for steps in self._steps.growing((self._source.mesh, code, preset), start):
+            draw = partial(self._draw, steps, values["share"], code)
+            yield Frame(draw, _runs.progress(steps, values["budget"]))
+
+    def _draw(
+        self, steps: list[Step], share: float, code: str, left: Axes, middle: Axes, right: Axes
+    ) -> str:
+        last, bounds = steps[-1], steps[-1].estimate
+        position = slice_position(last.mesh, 2, share) if last.mesh.dim == 3 else None
+        plots.contact(left, last.solution, position=position)
+        unknowns, eta = [step.unknowns for step in steps], [step.estimate.eta for step in steps]
+        plots.convergence(middle, unknowns, {"η": eta}, -1 / last.mesh.dim, title="estimator")
+        plots.bracket(right, steps)
+        cut = "" if position is None else f", position={position!r}"
+        self._code = f"{code}\nfig, ax = crlib.plots.figure()\ncrlib.plots.contact(ax, steps[-1].solution{cut})\nfig"
+        if self._listing.value:
+            self._show_code()
+        verdict = "guaranteed" if bounds.guaranteed else "the upper end not guaranteed: g is curved"
+        return (
+            f"{last.unknowns:,} unknowns, η = {bounds.eta:.3g}, "
+            f"{bounds.lower:.6g} ≤ I(u) ≤ {bounds.upper:.6g} ({verdict}). "
+            f"Active set steps in all: {sum(getattr(step.solution, 'step', 0) for step in steps)}."
+        )
+
+    def _show_code(self, _: Any = None) -> None:
+        style = "line-height:1.4;user-select:all;padding:8px;background:var(--jp-layout-color2)"
+        self._listing.value = f'<pre class="{NO_MATH}" style="{style}">{escape(self._code)}</pre>'
+
+
+def _read(label: str, text: str, dim: int) -> Any:
+    try:
+        return formula(text, dim)
+    except ValueError as error:
+        raise ValueError(f"{label}: {error}") from None
+
+
+def _code(mesh: str, texts: list[str], neumann: list[str], options: dict[str, Any]) -> str:
+    data = [f"    {name}=crlib.formula({text!r})," for name, text in zip(_FIELDS, texts)]
+    settings = ", ".join(f"{name}={value!r}" for name, value in options.items())
+    return "\n".join(
+        [
+            "import crlib",
+            f"mesh = {mesh}",
+            "problem = crlib.Problem(\n    mesh,",
+            *data,
+            *[f"    neumann={neumann!r},"] * bool(neumann),
+            ")",
+            f"steps = list(crlib.afem(problem, {settings}))",
+        ]
+    )

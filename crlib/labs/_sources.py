@@ -1,0 +1,55 @@
+"""Where the playground's mesh comes from, and the code that gives it."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path, PureWindowsPath
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+from .. import domains
+from .._atomic import FilePath
+from ..mesh import Mesh
+from ..mesh_files import _READERS, read_mesh
+from ._presets import DOMAINS
+
+MAX_CELLS = 20_000  # beyond this, a panel is no longer live
+
+
+class Source(NamedTuple):
+    mesh: Mesh
+    code: str
+
+
+def built_in(domain: str) -> Source:
+    name, arguments = DOMAINS[domain]
+    listed = ", ".join(map(repr, arguments))
+    return Source(getattr(domains, name)(*arguments), f"crlib.domains.{name}({listed})")
+
+
+def from_file(path: FilePath) -> Source:
+    mesh = read_mesh(path)
+    if len(mesh.cells) > MAX_CELLS:
+        raise ValueError(
+            f"{path}: its {len(mesh.cells):,} cells are past the playground's size limit of "
+            f"{MAX_CELLS:,}. Use crlib.read_mesh and crlib.afem in a cell instead."
+        )
+    return Source(mesh, f"crlib.read_mesh({str(path)!r})")
+
+
+def from_upload(files: Sequence[Mapping[str, Any]]) -> Source:
+    """The mesh in one uploaded file, or in several that belong together."""
+    names = [PureWindowsPath(file["name"]).name for file in files]
+    main = next((name for name in names if Path(name).suffix.lower() in _READERS), names[0])
+    with TemporaryDirectory() as folder:
+        for name, file in zip(names, files):
+            (Path(folder) / name).write_bytes(file["content"])
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", UserWarning)
+                mesh = from_file(Path(folder) / main).mesh
+        except ValueError as error:
+            raise ValueError(str(error).replace(folder + os.sep, "")) from None
+    for warning in caught:
+        warnings.warn(str(warning.message).replace(folder + os.sep, ""), stacklevel=2)
+    return Source(mesh, f"crlib.read_mesh({main!r})  # put your files beside the notebook")

@@ -1,0 +1,119 @@
+"""Quantities along a sequence of meshes."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+from numpy.typing import ArrayLike
+
+from .._arrays import Array
+from ..adaptivity import Step
+from . import _style
+
+UNKNOWNS = "unknowns N"
+
+
+def convergence(
+    ax: Axes,
+    x: ArrayLike,
+    series: Mapping[str, ArrayLike],
+    slope: float | None = None,
+    xlabel: str = UNKNOWNS,
+    title: str | None = None,
+    dashed: bool = False,
+) -> None:
+    """Named series on log-log axes, and a triangle with the `slope` below the first of them.
+
+    Values that are not positive are left out. A second call adds to the picture.
+    """
+    x = np.asarray(x, dtype=float)
+    for index, ((label, values), (colour, marker)) in enumerate(
+        zip(series.items(), cycle(_style.SERIES))
+    ):
+        y = np.asarray(values, dtype=float)
+        if y.shape != x.shape:
+            raise ValueError(f"{label!r} has {y.size} values for {x.size} positions")
+        y = np.where((y > 0) & (x > 0), y, np.nan)
+        look = {"ls": "--", "mfc": "white"} if dashed else {}
+        ax.plot(x, y, color=colour, marker=marker, ms=4, lw=1.3, label=label, **look)  # type: ignore[arg-type]
+        if slope is not None and index == 0:
+            _triangle(ax, x, y, slope)
+    _logarithmic(ax)
+    ax.set_xlabel(xlabel)
+    _style.titled(ax, title)
+    _style.legend(ax, "best" if slope is None else "lower left" if slope < 0 else "upper left")
+
+
+def bracket(
+    ax: Axes, steps: Sequence[Step], title: str | None = "energy bracket", dashed: bool = False
+) -> None:
+    """The bounds on I(u) against the unknowns, and I(u) itself if it is known."""
+    x = np.array([max(step.unknowns, 1) for step in steps])
+    lower, upper = np.array([(step.estimate.lower, step.estimate.upper) for step in steps]).T
+    sure = all(step.estimate.guaranteed for step in steps)
+    labels = ["I(v)" if sure else "I(v), not guaranteed", "lower bound"]
+    for y, label, (colour, marker) in zip((upper, lower), labels, _style.SERIES):
+        look = {"ls": "--", "mfc": "white"} if dashed else {"label": label}
+        ax.plot(x, y, color=colour, marker=marker, ms=4, lw=1.3, **look)  # type: ignore[arg-type]
+    exact = steps[0].solution.problem.exact
+    if not dashed:
+        ax.fill_between(x, lower, upper, color=_style.SKY, alpha=0.2, lw=0)
+        if exact is not None and exact.energy is not None:
+            ax.axhline(exact.energy, color="black", lw=1, label="I(u)")
+        # The first bounds are often so wide that they would flatten the rest.
+        low, high = lower[len(x) // 4 :].min(), upper[len(x) // 4 :].max()
+        margin = max(0.15 * abs(high - low), 1e-9 * abs(high)) or 1.0
+        ax.set_ylim(min(low, high) - margin, max(low, high) + margin)
+        _style.legend(ax, "lower right")
+    along_unknowns(ax)
+    _style.few_ticks(ax.yaxis)
+    _style.titled(ax, title)
+
+
+def along_unknowns(ax: Axes) -> None:
+    """A logarithmic x-axis for the number of unknowns, under a linear y-axis."""
+    low, high = _extent(ax, 0, 1.25)
+    ax.set(xlim=(low, high), xscale="log", xlabel=UNKNOWNS)
+    _style.decades(ax.xaxis, high / low)
+    ax.grid(True, color="0.9")
+
+
+def _logarithmic(ax: Axes) -> None:
+    (left, right), (low, high) = _extent(ax, 0, 1.25), _extent(ax, 1, 1.6)
+    ax.set(xlim=(left, right), ylim=(low, high), xscale="log", yscale="log")
+    _style.decades(ax.xaxis, right / left)
+    _style.decades(ax.yaxis, high / low)
+    ax.grid(True, color="0.9")
+
+
+def _extent(ax: Axes, axis: int, margin: float) -> tuple[float, float]:
+    lines = [line for line in ax.lines if line.get_transform() == ax.transData]
+    parts = [np.asarray(line.get_xydata()) for line in lines]
+    parts += [patch.get_xy() for patch in ax.patches if isinstance(patch, Polygon)]
+    values = np.concatenate([np.empty(0), *(part[:, axis] for part in parts)])
+    values = values[values > 0] if (values > 0).any() else np.ones(1)
+    return values.min() / margin, values.max() * margin
+
+
+def _triangle(ax: Axes, x: Array, y: Array, slope: float) -> None:
+    x, y = x[np.isfinite(y)], y[np.isfinite(y)]
+    if len(x) < 2 or np.ptp(x) == 0:
+        return
+    far, near = x[-1] * (x[0] / x[-1]) ** np.array([0.3, 0.04])
+    ends = np.array([far, near])
+    heights = 0.6 * y[-1] * (ends / x[-1]) ** slope
+    corner = (far, heights[1])
+    ax.add_patch(Polygon([*zip(ends, heights), corner], fill=False, color="0.3", lw=0.9))
+    side = 1 if far > near else -1
+    ax.annotate(
+        str(Fraction(abs(slope)).limit_denominator(12)),
+        (far, np.sqrt(heights.prod())),
+        xytext=(3 * side, -1),
+        textcoords="offset points",
+        ha="left" if side > 0 else "right",
+        va="center",
+        fontsize=9,
+    )
