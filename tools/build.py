@@ -22,6 +22,7 @@ from PIL import Image
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 SOURCES = sorted((NOTEBOOKS / "source").glob("[0-9]*.md"))
 CONTENTS = "contents"
+QUIET = ["--log-level=ERROR"]  # for the kernel
 
 _ANSWER = re.compile(r"^( *)# solution\n(.*?)^ *# end\n", re.M | re.S)
 _KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
@@ -30,7 +31,7 @@ _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 def derived(source: Path) -> dict[Path, NotebookNode]:
     """The notebooks that come from a source, without outputs, by their paths."""
-    cells = jupytext.read(source).cells
+    cells = [part for cell in jupytext.read(source).cells for part in _split(cell)]
     if source.stem == CONTENTS:
         return {NOTEBOOKS / f"{CONTENTS}.ipynb": _notebook(cells, paired=True)}
     chapter, answers = [], []
@@ -58,7 +59,7 @@ def build(source: Path) -> None:
     """Run and write the notebooks of a source. One whose text and numbers are the same is kept."""
     for path, notebook in derived(source).items():
         path.parent.mkdir(exist_ok=True)
-        NotebookClient(notebook, store_widget_state=False, record_timing=False).execute(
+        NotebookClient(notebook, store_widget_state=False, record_timing=False, extra_arguments=QUIET).execute(
             cwd=str(path.parent)
         )
         notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
@@ -71,6 +72,14 @@ def build(source: Path) -> None:
             print(f"wrote {path.relative_to(NOTEBOOKS.parent)}, {len(text) / 1e6:.2f} MB")
         if "jupytext" in notebook.metadata:  # after the notebook, or JupyterLab finds it outdated
             jupytext.write(notebook, path.with_suffix(".md"))
+
+
+def _split(cell: NotebookNode) -> list[NotebookNode]:
+    """Start a new cell at each section, exercise and solution."""
+    if cell.cell_type != "markdown":
+        return [cell]
+    parts = re.split(r"\n\n(?=## |\*\*\d\.\d \(|\*\*Solution)", cell.source)
+    return [new_markdown_cell(part) for part in parts]
 
 
 def _edited(cell: NotebookNode, answer: str) -> NotebookNode:

@@ -6,9 +6,11 @@ import numpy as np
 
 from .. import cr, p0, p1
 from .._arrays import Array
+from .._data import Data
 from ..adaptivity import doerfler
 from ..convergence import rate
 from ..mesh import Mesh
+from ..problem import Problem
 from ..solution import Solution
 from ._exercise import Exercise, meshes, noise, scaled, solutions
 
@@ -27,9 +29,8 @@ def _eta_b(solution: Solution, v: Array, obstacle: Any = None) -> Array:
     return -mesh.volumes * solution.multiplier * (p1.means(mesh, v) - obstacle)
 
 
-def _eta_c(solution: Solution, sign: int = -1) -> Array:
-    mesh, residual = solution.mesh, solution.problem.load_h + sign * solution.multiplier
-    return mesh.volumes * (mesh.diameters * residual / mesh.dim) ** 2
+def _oscillation(mesh: Mesh, f: Data) -> Array:
+    return mesh.volumes * mesh.diameters**2 * Problem(mesh, f)._load_moments[1]
 
 
 def _smallest_first(squares: Array, theta: float) -> Array:
@@ -61,14 +62,13 @@ EXERCISES = {
             "use the mean of the true χ, not χ_h.": lambda s, v: _eta_b(s, v, s.problem.obstacle_h),
         },
     ),
-    "eta_c": Exercise(
-        lambda: [(solution,) for solution in solutions()],
-        _eta_c,
+    "oscillation": Exercise(
+        lambda: [(mesh, lambda x: 1 + x[0] * x[-1]) for mesh in meshes()],
+        _oscillation,
         {
-            "the factor 1/d² is missing.": lambda s: _eta_c(s) * s.mesh.dim**2,
-            "the volumes are missing.": lambda s: _eta_c(s) / s.mesh.volumes,
-            "λ has the wrong sign: the residual is f − λ.": lambda s: _eta_c(s, 1),
-            "h_T is squared too.": lambda s: _eta_c(s) / s.mesh.diameters,
+            "the volumes are missing.": lambda m, f: _oscillation(m, f) / m.volumes,
+            "h_T is squared too.": lambda m, f: _oscillation(m, f) / m.diameters,
+            "the factor h_T² is missing.": lambda m, f: _oscillation(m, f) / m.diameters**2,
         },
     ),
     "mark": Exercise(

@@ -32,15 +32,16 @@ def iterates() -> Panel:
         shown = found[min(step, len(found)) - 1]
         if found[-1].converged:
             _controls.move(controls["step"], shown.step, len(found))
-        _maps.two_colours(left, shown.mesh, shown.active, _style.CONTACT)
+        colour = _style.CONTACT if shown.converged else _style.SKY
+        _maps.two_colours(left, shown.mesh, shown.active, colour)
         _style.titled(left, f"active set of step {shown.step}")
         steps, counts = (
             np.arange(1, len(found) + 1),
             np.array([_wrong(it) for it in found]).sum(axis=2),
         )
-        looks = [("pull: leave next", "x", _style.BLUE), ("sink in: join next", "o", "black")]
+        looks = [("pull: leave next", "x", "#B00020"), ("sink in: join next", "o", "black")]
         for mask, count, (label, marker, colour) in zip(_wrong(shown), counts.T, looks):
-            size = 70 / np.sqrt(len(mask))
+            size = 100 / np.sqrt(len(mask))
             left.plot(*shown.mesh.barycenters[mask].T, marker, color=colour, ms=min(size, 6))
             right.plot(steps, count, marker=marker, color=colour, ms=5, lw=1, label=label)
         right.axvline(shown.step, color="0.6", lw=1)

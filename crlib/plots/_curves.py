@@ -25,22 +25,21 @@ def convergence(
     title: str | None = None,
     dashed: bool = False,
 ) -> None:
-    """Named series on log-log axes, and a triangle with the `slope` below the first of them.
+    """Named series on log-log axes, and a triangle with the `slope` below them.
 
     Values that are not positive are left out. A second call adds to the picture.
     """
-    x = np.asarray(x, dtype=float)
-    for index, ((label, values), (colour, marker)) in enumerate(
-        zip(series.items(), cycle(_style.SERIES))
-    ):
+    x, curves = np.asarray(x, dtype=float), []
+    for (label, values), (colour, marker) in zip(series.items(), cycle(_style.SERIES)):
         y = np.asarray(values, dtype=float)
         if y.shape != x.shape:
             raise ValueError(f"{label!r} has {y.size} values for {x.size} positions")
         y = np.where((y > 0) & (x > 0), y, np.nan)
         look = {"ls": "--", "mfc": "white"} if dashed else {}
         ax.plot(x, y, color=colour, marker=marker, ms=4, lw=1.3, label=label, **look)  # type: ignore[arg-type]
-        if slope is not None and index == 0:
-            _triangle(ax, x, y, slope)
+        curves.append(y)
+    if slope is not None and curves:
+        _triangle(ax, x, np.array(curves), slope)
     _logarithmic(ax)
     ax.set_xlabel(xlabel)
     _style.titled(ax, title)
@@ -98,13 +97,16 @@ def _extent(ax: Axes, axis: int, margin: float) -> tuple[float, float]:
     return values.min() / margin, values.max() * margin
 
 
-def _triangle(ax: Axes, x: Array, y: Array, slope: float) -> None:
+def _triangle(ax: Axes, x: Array, curves: Array, slope: float) -> None:
+    y = np.fmin.reduce(np.where(curves > 1e-4 * curves[0], curves, np.nan))
     x, y = x[np.isfinite(y)], y[np.isfinite(y)]
     if len(x) < 2 or np.ptp(x) == 0:
         return
     far, near = x[-1] * (x[0] / x[-1]) ** np.array([0.3, 0.04])
     ends = np.array([far, near])
-    heights = 0.6 * y[-1] * (ends / x[-1]) ** slope
+    order = np.argsort(x)
+    above = np.exp(np.interp(np.log(ends), np.log(x[order]), np.log(y[order])))
+    heights = 0.7 * (above / ends**slope).min() * ends**slope
     corner = (far, heights[1])
     ax.add_patch(Polygon([*zip(ends, heights), corner], fill=False, color="0.3", lw=0.9))
     side = 1 if far > near else -1

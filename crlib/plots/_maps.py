@@ -149,7 +149,7 @@ def _polygons(ax: Axes, mesh: Mesh, axis: int, position: float | None) -> tuple[
     low, high = mesh.points[:, kept].min(axis=0), mesh.points[:, kept].max(axis=0)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_xlabel(_style.AXIS_NAMES[kept[0]] + note, labelpad=2)
-    ax.set_ylabel(_style.AXIS_NAMES[kept[1]], labelpad=0)
+    ax.set_ylabel(_style.AXIS_NAMES[kept[1]], labelpad=2)
     _style.few_ticks(ax.xaxis, ax.yaxis)
     return polygons, shown
 

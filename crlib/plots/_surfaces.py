@@ -8,6 +8,8 @@ from matplotlib.colors import Normalize, to_rgba
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import ArrayLike
 
+from .. import _mesh_checks
+from .._arrays import Array
 from ..mesh import Mesh
 from . import _style
 
@@ -32,23 +34,36 @@ def surface(
         )
     if ax.name != "3d":
         raise ValueError("a surface needs 3D axes; make them with plots.figure(surfaces=1)")
-    z = np.broadcast_to(z.reshape(count, -1), (count, 3))
+    stepped, z = z.ndim == 1, np.broadcast_to(z.reshape(count, -1), (count, 3))
+    faces, owners = np.dstack([mesh.corners, z]), np.arange(count)
+    if stepped:
+        walls, beside = _walls(mesh, z[:, 0])
+        faces, owners = np.vstack([faces[:, [0, 1, 2, 2]], walls]), np.r_[owners, beside]
     low, high = z.min(), z.max() if np.ptp(z) else z.max() + 1
     shade = Normalize(low, high)(z.mean(axis=1))
     colours = colormaps["viridis_r" if high < -low / 100 else "viridis"](shade)
     if contact is not None:
         colours = colormaps["Blues"](0.15 + 0.5 * shade)
-        colours[np.asarray(contact)] = to_rgba(_style.CONTACT)
-    faces = np.dstack([mesh.corners, z])
-    width = 0.5 if count < 200 else 0.15
-    ax.add_collection3d(
-        Poly3DCollection(faces, facecolors=colours, edgecolors=_style.EDGE, linewidths=width)
-    )
+        colours[_mesh_checks.cell_mask(mesh, contact, "contact")] = to_rgba(_style.CONTACT)
+    lines = {"edgecolors": _style.EDGE, "linewidths": 0.5 if count < 300 else 0.1}
+    ax.add_collection3d(Poly3DCollection(faces, facecolors=colours[owners], **lines))
     (x0, y0), (x1, y1) = mesh.points.min(axis=0), mesh.points.max(axis=0)
     ax.set(xlim=(x0, x1), ylim=(y0, y1), zlim=(low, high))
     ax.set_xlabel("x", labelpad=-4)
     ax.set_ylabel("y", labelpad=-4)
     ax.set_box_aspect((x1 - x0, y1 - y0, 0.55 * max(x1 - x0, y1 - y0)), zoom=1.02)
     ax.tick_params(labelsize=9, pad=0)
-    _style.few_ticks(ax.xaxis, ax.yaxis, ax.zaxis)
+    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+        axis.pane.set_alpha(0)
+        _style.few_ticks(axis)
+    ax.yaxis.get_major_locator().set_params(prune="lower")  # it would collide with the x-axis
     _style.titled(ax, title)
+
+
+def _walls(mesh: Mesh, heights: Array) -> tuple[Array, Array]:
+    """The upright faces (k, 4, 3) between cells of different heights, and a cell for each."""
+    first, second = mesh.side_cells.T
+    sides = np.flatnonzero(~mesh.boundary & (abs(heights[first] - heights[second]) > 1e-3 * np.ptp(heights)))
+    cells = mesh.side_cells[sides]
+    walls = np.dstack([mesh.points[mesh.sides[sides][:, [0, 1, 1, 0]]], heights[cells[:, [0, 0, 1, 1]]]])
+    return walls, cells[np.arange(len(cells)), np.abs(heights[cells]).argmax(axis=1)]
