@@ -24,6 +24,10 @@ _FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+_SETTINGS = {
+    "notebook-extension/tracker": '{"windowingMode": "none"}',  # keeps all cells in the page
+    "apputils-extension/notification": '{"fetchNews": "false"}',
+}
 _NOTEBOOK = "window.jupyterapp.shell.currentWidget"
 _IDLE = f"{_NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'"
 
@@ -107,10 +111,10 @@ def lab(folder: Path) -> Iterator[Lab]:
     from playwright.sync_api import sync_playwright
 
     shutil.copytree(NOTEBOOKS, folder / "notebooks")
-    settings = folder / "config/lab/user-settings/@jupyterlab/notebook-extension"
-    settings.mkdir(parents=True)
-    # All cells are kept in the page, so that all can be looked at.
-    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
+    for plugin, values in _SETTINGS.items():
+        path = folder / f"config/lab/user-settings/@jupyterlab/{plugin}.jupyterlab-settings"
+        path.parent.mkdir(parents=True)
+        path.write_text(values)
     port, token, log = free_port(), secrets.token_hex(16), folder / "server.log"
     command = [
         *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"),

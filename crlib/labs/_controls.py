@@ -52,6 +52,7 @@ def budget(value: int, options: Iterable[int]) -> Any:
 
 def move(slider: Any, value: int, last: int) -> None:
     """Give a slider a new end and a new value."""
-    with slider.hold_sync():
-        slider.max = max(last, slider.min + 1)
-        slider.value = value
+    # One change at a time: given both at once, the browser sends its old value back.
+    slider.max = max(last, slider.max)
+    slider.value = value
+    slider.max = max(last, slider.min + 1)

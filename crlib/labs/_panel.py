@@ -59,7 +59,7 @@ class Panel:
 
         wide = {"width": "100%", "max_width": "1000px", "margin": "0"}
         self._image = widgets.Image(format="png", layout={**wide, "object_fit": "contain"})
-        self._progress = widgets.FloatProgress(max=1, layout={**wide, "height": "8px"})
+        self._progress = widgets.FloatProgress(max=1, layout={**wide, "height": "16px"})
         self._text = widgets.HTML(layout=wide)
         row = widgets.Box(list(controls.values()), layout={**wide, "flex_flow": "row wrap"})
         self._view = widgets.VBox([row, self._progress, self._image, self._text, *extras])

@@ -94,6 +94,7 @@ def _extent(ax: Axes, axis: int, margin: float) -> tuple[float, float]:
     parts += [patch.get_xy() for patch in ax.patches if isinstance(patch, Polygon)]
     values = np.concatenate([np.empty(0), *(part[:, axis] for part in parts)])
     values = values[values > 0] if (values > 0).any() else np.ones(1)
+    margin = max(margin, np.sqrt(10 * values.min() / values.max()))  # show a decade at least
     return values.min() / margin, values.max() * margin
 
 

@@ -29,7 +29,7 @@ def power_of_ten(value: float, _: Any = None) -> str:
 
 def decades(axis: Axis, span: float) -> None:
     """Label a logarithmic axis whose ends have the ratio `span`."""
-    crowded = 10 if axis.axis_name == "x" else 30  # type: ignore[attr-defined]
+    crowded = 9 if axis.axis_name == "x" else 30  # type: ignore[attr-defined]
     steps = (1,) if span > 150 else (1, 3) if span > crowded else (1, 2, 5)
     axis.set_major_locator(LogLocator(subs=steps, numticks=6))
     axis.set_major_formatter(FuncFormatter(power_of_ten))
