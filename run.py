@@ -57,6 +57,7 @@ def install(requirements: str) -> None:
     if broken or not works():
         create()
     print(f"Installing {requirements} into .venv. The first time, this takes a few minutes.")
+    sys.stdout.flush()
     unfinished.touch()
     if call("-m", "pip", "install", "--disable-pip-version-check", "-r", requirements, "-e", "."):
         sys.exit("The install did not finish; pip says why above. Run the same command again.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -180,7 +180,7 @@ def group_sides(mesh: Mesh, name: str, vertices: Array) -> Array:
     return outer[np.isin(known, wanted)]
 
 
-def cell_mask(mesh: Mesh, cells: ArrayLike, name: str) -> Array:
+def cell_mask(mesh: Mesh, cells: Any, name: str) -> Array:
     """A mask over the cells, from indices or a mask."""
     count = len(mesh.cells)
     array = np.asarray(list(cells) if isinstance(cells, set | frozenset) else cells)

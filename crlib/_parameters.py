@@ -27,3 +27,8 @@ def fraction(value: Any, name: str) -> float:
     if not (isinstance(value, Real) and 0 < float(value) <= 1):
         raise ValueError(f"{name} must lie in (0, 1], not {value!r}")
     return float(value)
+
+
+def instance(value: Any, kind: type, function: str) -> None:
+    if not isinstance(value, kind):
+        raise ValueError(f"{function} needs a crlib.{kind.__name__}, not a {type(value).__name__}")

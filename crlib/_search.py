@@ -14,7 +14,7 @@ from ._arrays import Array
 from ._program import Program, SolverError, State
 
 SOFT = 100.0  # the weight at which a spring's reach is a fraction of a cell
-_STIFFER = (1e3, 1e4)  # the weights between SOFT and the exact steps
+_STIFFER: tuple[float, ...] = (1e3, 1e4)  # the weights between SOFT and the exact steps
 _BAND_WEIGHT = 1e8
 _BAND_LAYERS = 8
 _BAND_FROM = 3000  # constraints; for fewer, a band costs more than it saves

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import EPS, Array, dot, frozen, largest
-from ._parameters import fraction, one_of, positive, whole_number
+from ._parameters import fraction, instance, one_of, positive, whole_number
 from ._summary import Summarised
 from .estimator import Estimate, estimate
 from .limits import SizeLimitError
@@ -98,8 +98,7 @@ def afem(
     >>> [step.unknowns for step in afem(examples.pyramid(), theta=1, max_steps=3)]
     [88, 368, 1504]
     """
-    if not isinstance(problem, Problem):
-        raise ValueError(f"afem needs a crlib.Problem, not a {type(problem).__name__}")
+    instance(problem, Problem, "afem")
     one_of(mark_by, ("indicators", "gaps"), "mark_by")
     steps = _steps(
         problem,
@@ -159,7 +158,7 @@ def _until_stopped(steps: Iterator[Step]) -> Iterator[Step]:
 def _rounding(solution: Solution) -> float:
     """The size of η² that rounding alone can cause."""
     mesh, problem = solution.mesh, solution.problem
-    blur = 100 * EPS * largest(solution.u)
+    blur = 100 * EPS * largest(solution.u, mesh.diameters**2 * problem.load_h)
     energy = dot(solution.gradient, solution.gradient) + (mesh.diameters * problem.load_h) ** 2
     noise = 1e-20 * energy + (blur / mesh.diameters) ** 2 - blur * solution.multiplier
     return float(mesh.volumes @ noise)

@@ -5,6 +5,7 @@ from scipy.sparse import eye_array
 
 from . import _assembly, _search
 from ._arrays import Array, largest
+from ._parameters import instance
 from ._program import Program
 from .problem import Problem
 
@@ -16,6 +17,7 @@ def solve_conforming(problem: Problem) -> Array:
 
     Pass it as `v` to `estimate` for bounds on its error.
     """
+    instance(problem, Problem, "solve_conforming")
     mesh, d, fixed = problem.mesh, problem.mesh.dim, problem.dirichlet_nodes
     v = np.zeros(len(mesh.points))
     v[fixed] = problem._g(mesh.points[fixed].T)

@@ -8,6 +8,7 @@ from scipy.sparse.linalg import spsolve
 from . import _topology, cr, p1, quadrature, rt
 from ._arrays import Array, dot
 from ._data import evaluate
+from ._parameters import instance
 from .estimator import Estimate
 from .problem import Exact, Problem
 from .solution import Solution
@@ -58,6 +59,7 @@ class APosteriori:
 
 def a_priori(solution: Solution) -> APriori:
     """The errors of u_h, z_h and λ_h against the exact solution and against its interpolants."""
+    instance(solution, Solution, "a_priori")
     mesh, exact = solution.mesh, _exact(solution.problem)
     degree, force = _DEGREE[mesh.dim], -mesh.volumes * solution.multiplier
 
@@ -86,6 +88,7 @@ def a_priori(solution: Solution) -> APriori:
 
 def a_posteriori(estimate: Estimate) -> APosteriori:
     """The errors of v, u_h and z_h on each cell, and the energy error."""
+    instance(estimate, Estimate, "a_posteriori")
     solution = estimate.solution
     mesh, exact = solution.mesh, _exact(solution.problem)
 
@@ -105,6 +108,7 @@ def a_posteriori(estimate: Estimate) -> APosteriori:
 
 def energy(estimate: Estimate) -> float:
     """½‖∇v − ∇u‖² + ⟨−Λ, v − u⟩, computed as I(v) − I(u) − (∇u·n, v − g) on Γ_D."""
+    instance(estimate, Estimate, "energy")
     problem, mesh = estimate.solution.problem, estimate.solution.mesh
     exact, sides = _exact(problem), problem.dirichlet_sides
     if exact.energy is None:
@@ -123,6 +127,7 @@ def multiplier(solution: Solution, refinements: int = 2) -> Array:
     The norm is dual to ‖∇·‖. The shares are ‖∇r‖² on each cell, where the P1 function r on the
     finer mesh has (∇r, ∇φ) = ⟨Λ_h − Λ, φ⟩ = (∇u, ∇φ) + (λ_h − f, φ) for all φ that vanish on Γ_D.
     """
+    instance(solution, Solution, "multiplier")
     exact, fine = _exact(solution.problem), solution.problem.refined(refinements)
     mesh, cells = fine.mesh, _topology.ancestors(fine.mesh, solution.mesh)
     assert cells is not None

@@ -8,10 +8,14 @@ from numpy.typing import ArrayLike
 from . import duality, quadrature
 from ._admissible import Admissible
 from ._arrays import Array, cached_array, dot, frozen, one_each
+from ._parameters import instance
 from ._summary import Summarised
 from .solution import Solution
 
 __all__ = ["Estimate", "estimate"]
+
+# Over a curved obstacle, ∇v jumps inside cells. In 1D the resulting errors do not average out.
+_KINKED_DEGREE = {1: 255, 2: 7, 3: 5}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,8 +82,7 @@ def estimate(solution: Solution, v: ArrayLike | None = None) -> Estimate:
     >>> bracket.lower < 0.61448736 < bracket.upper, bracket.guaranteed
     (True, True)
     """
-    if not isinstance(solution, Solution):
-        raise ValueError(f"estimate needs a result of crlib.solve, not a {type(solution).__name__}")
+    instance(solution, Solution, "estimate")
     problem, mesh, z = solution.problem, solution.mesh, solution.flux
     volumes, h = mesh.volumes, mesh.diameters
     nodal = (
@@ -125,5 +128,5 @@ def _cell_means(solution: Solution, v: Admissible) -> tuple[Array, ...]:
             (problem._f(at.x) - problem.load_h[at.cells, None]) * lift,
         ]
 
-    *others, lifted = quadrature._means(mesh, integrands)
+    *others, lifted = quadrature._means(mesh, integrands, _KINKED_DEGREE[mesh.dim])
     return *others, unbalanced + lifted

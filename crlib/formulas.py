@@ -1,7 +1,7 @@
 """Formulas as people type them. They are parsed here, and never run as Python."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from functools import reduce
 from typing import Any, NamedTuple, NoReturn
@@ -35,6 +35,8 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     "max": (0, lambda *values: reduce(np.maximum, values)),
     "where": (3, lambda condition, yes, no: np.where(condition != 0, yes, no)),
 }
+_OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+_FRACTION = ["number", "/", "number"]
 _COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 _SPELLINGS = {
     **dict.fromkeys("−–—‐‑﹣－", "-"),
@@ -42,7 +44,7 @@ _SPELLINGS = {
     **dict.fromkeys("φϕ", "phi"),
     **{"**": "^", "÷": "/", "∕": "/", "≤": "<=", "≥": ">=", "π": "pi"},
 }
-_FRACTIONS = {"½": 1 / 2, "⅓": 1 / 3, "⅔": 2 / 3, "¼": 1 / 4, "¾": 3 / 4}
+_VULGAR_FRACTIONS = {"½": 1 / 2, "⅓": 1 / 3, "⅔": 2 / 3, "¼": 1 / 4, "¾": 3 / 4}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-−+]?[0-9]+)?"
 _TOKEN = re.compile(
@@ -99,8 +101,8 @@ def _tokens(text: str) -> list[_Token]:
         if match.lastgroup in ("number", "raised"):
             value = float(word.translate(_RAISED).replace("−", "-"))
             tokens.append(_Token(match.lastgroup, start, value))
-        elif word in _FRACTIONS:
-            tokens.append(_Token("number", start, _FRACTIONS[word]))
+        elif word in _VULGAR_FRACTIONS:
+            tokens.append(_Token("number", start, _VULGAR_FRACTIONS[word]))
         elif match.lastgroup == "word":
             names = list(_NAME.finditer(word.lower()))  # xy is x times y
             if "".join(name[0] for name in names) != word.lower():
@@ -123,6 +125,13 @@ def _unknown(word: str) -> str:
 
 def _applied(function: Callable[..., Any], *arguments: _Node) -> _Node:
     return lambda x: function(*[argument(x) for argument in arguments]) * 1.0
+
+
+def _chained(first: _Node, rest: Sequence[tuple[Callable[..., Any], _Node]]) -> _Node:
+    """From left to right in a loop, so that a long sum needs no deep stack."""
+    if not rest:
+        return first
+    return lambda x: reduce(lambda value, step: step[0](value, step[1](x)), rest, first(x))
 
 
 def _constant(value: float) -> _Node:
@@ -159,7 +168,7 @@ class _Parser:
 
     def whole(self) -> _Node:
         if self.next.kind == "end":
-            raise FormulaError("the formula is empty; write 0 for zero")
+            raise FormulaError("the formula is empty; write 0 for zero, or −1e9 for no obstacle")
         node = self.comparison()
         if self.next.kind != "end":
             self.unexpected()
@@ -197,30 +206,22 @@ class _Parser:
         return _applied(_FUNCTIONS["min"][1], *tests) if tests else left
 
     def sum(self) -> _Node:
-        node = self.product()
+        first, rest = self.product(), []
         while sign := self.take("+", "-"):
-            node = _applied(np.add if sign.kind == "+" else np.subtract, node, self.product())
-        return node
+            rest.append((_OPERATORS[sign.kind], self.product()))
+        return _chained(first, rest)
 
     def product(self) -> _Node:
-        node = self.signed()
-        while True:
-            start = self.index
-            if sign := self.take("*", "/"):
-                node = _applied(np.multiply if sign.kind == "*" else np.divide, node, self.signed())
-                around = [token.kind for token in self.tokens[start - 1 : self.index]]
-                if (
-                    sign.kind == "/"
-                    and self.factor_follows()
-                    and around != ["number", "/", "number"]
-                ):
-                    self.fail("is this factor above or below the line? Add brackets, or a *")
-            elif self.factor_follows():
-                if self.next.kind == "number" == self.tokens[start - 1].kind:
-                    self.fail("two numbers in a row; an operator is missing")
-                node = _applied(np.multiply, node, self.signed())
-            else:
-                return node
+        first, rest = self.signed(), []
+        while (sign := self.take("*", "/")) or self.factor_follows():
+            start, kind = self.index, sign.kind if sign else "*"
+            if self.next.kind == "number" == self.tokens[start - 1].kind:
+                self.fail("two numbers in a row; an operator is missing")
+            rest.append((_OPERATORS[kind], self.signed()))
+            fraction = [t.kind for t in self.tokens[start - 2 : self.index]] == _FRACTION
+            if kind == "/" and self.factor_follows() and not fraction:  # 1/2 x is clear, x/2pi not
+                self.fail("is this factor above or below the line? Add brackets, or a *")
+        return _chained(first, rest)
 
     def factor_follows(self) -> bool:
         opens = ("number", "(", "√") if self.in_bars else ("number", "(", "√", "|")

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from . import _topology, cr, p1, quadrature
 from ._arrays import Array, cached_array, frozen, largest, place
 from ._data import Data, evaluate
-from ._parameters import one_of
+from ._parameters import instance, one_of
 from ._summary import Summarised
 from .mesh import Mesh
 
@@ -56,8 +56,7 @@ class Problem(Summarised):
     _inherited: InitVar[Array | None] = None
 
     def __post_init__(self, _inherited: Array | None) -> None:
-        if not isinstance(self.mesh, Mesh):
-            raise ValueError(f"a problem needs a crlib.Mesh, not {type(self.mesh).__name__}")
+        instance(self.mesh, Mesh, "a problem")
         one_of(self.boundary_values, ("means", "midpoints"), "boundary_values")
         if _inherited is not None:
             vars(self)["neumann_sides"] = frozen(_inherited)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _mesh_checks, cr
 from ._arrays import Array, dot, frozen, one_each
-from ._parameters import positive, whole_number
+from ._parameters import instance, positive, whole_number
 from ._program import SolverError
 from ._system import System
 from .problem import Problem
@@ -46,6 +46,7 @@ def active_set(
     >>> [int(iterate.active.sum()) for iterate in active_set(examples.string().refined(1))]
     [0, 6, 2, 4, 2]
     """
+    instance(problem, Problem, "active_set")
     max_steps = whole_number(max_steps, "max_steps", least=1)
     return _iterates(problem, _first_set(problem, positive(alpha, "alpha (α)"), start), max_steps)
 

@@ -1,10 +1,10 @@
-"""The fast solver, and the penalised problem. `semismooth` has the method that the course teaches."""
+"""The fast solver, and the penalised problem. The paper's method is in `semismooth`."""
 
 import numpy as np
 
 from . import _search, _topology
 from ._arrays import Array
-from ._parameters import positive
+from ._parameters import instance, positive
 from ._program import State
 from ._system import System
 from .mesh import Mesh
@@ -41,10 +41,12 @@ def solve_penalized(problem: Problem, epsilon: float) -> Solution:
 
 
 def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solution:
+    instance(problem, Problem, "solve")
     system = System.of(problem, epsilon)
     if start is None:
         state = _rough(problem, system, (_search.SOFT,))
     else:
+        instance(start, Solution, "the start")
         guess = start.multiplier[start._cells_under(problem.mesh)] < 0
         state = _search.follow(system, guess, (_search.SOFT,))
     state, band_work = _search.finish(system, state, problem.mesh.volumes)

@@ -43,8 +43,8 @@ def free_port() -> int:
         return int(listener.getsockname()[1])
 
 
-def wait_for(url: str, server: subprocess.Popen[bytes], log: Path) -> None:
-    for _ in range(1200):
+def wait_for(url: str, server: subprocess.Popen[bytes], log: Path, seconds: int = 120) -> None:
+    for _ in range(10 * seconds):
         if server.poll() is not None:
             break
         try:
@@ -90,7 +90,8 @@ class Lab:
             """panel => {
                 window.delay = null;
                 panel.addEventListener('keydown', () => {
-                    const start = performance.now(), done = () => window.delay = performance.now() - start;
+                    const start = performance.now();
+                    const done = () => window.delay = performance.now() - start;
                     panel.querySelector('img').addEventListener('load', done, {once: true});
                 }, {once: true, capture: true});
             }"""

@@ -59,9 +59,9 @@ def build(source: Path) -> None:
     """Run and write the notebooks of a source. One whose text and numbers are the same is kept."""
     for path, notebook in derived(source).items():
         path.parent.mkdir(exist_ok=True)
-        NotebookClient(notebook, store_widget_state=False, record_timing=False, extra_arguments=QUIET).execute(
-            cwd=str(path.parent)
-        )
+        NotebookClient(
+            notebook, store_widget_state=False, record_timing=False, extra_arguments=QUIET
+        ).execute(cwd=str(path.parent))
         notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
         for cell in notebook.cells:
             for output in cell.get("outputs", []):

@@ -68,7 +68,8 @@ def _has_numbers(points: Array, cells: Array) -> bool:
     """Whether the first column numbers the nodes, as in Alberty, Carstensen and Funken's files."""
     if points.shape[1] < 3 or not _counts_up(points[:, 0]):
         return False
-    return points.shape[1] > 3 or points[0, 0] == 1 or np.isin(cells[:, 1:], points[:, 0]).all()
+    fits = bool(np.isin(cells[:, 1:], points[:, 0]).all())
+    return points.shape[1] > 3 or points[0, 0] == 1 or fits
 
 
 def _without_numbers(values: Array, width: int) -> Array:

@@ -72,7 +72,13 @@ def _judged(name: str, exercise: Exercise, answers: list[Any]) -> Verdict:
     if given is None:
         told = f"returns a {type(answers[wrong[0]]).__name__}, where numbers are expected"
     elif exercise.is_set:
-        told = f"picks the cells {_short(_members(given))}, and not {_short(_members(wanted))}"
+        ours, theirs = _members(wanted), _members(given)
+        if not len(differing := np.setxor1d(ours, theirs)):
+            return Verdict("wrong", f"{name} lists a cell twice.")
+        cell = int(differing[0])
+        inputs = [f"{a[cell]:.3g}" for a in cases[wrong[0]] if np.ndim(a) and 0 <= cell < len(a)]
+        told = f"{'misses' if cell in ours else 'should not pick'} cell {cell}"
+        told += f", where the arguments are {', '.join(inputs)}" if inputs else ""
     elif given.shape != wanted.shape:
         told = f"returns shape {given.shape}{where}, where {wanted.shape} is expected"
     else:

@@ -25,7 +25,7 @@ EXERCISES = {
         lambda: [(np.cumsum(1.5 + noise(7)) / 9, noise(7, seed=1), f) for f in (3.0, -1.0)],
         _energy,
         {
-            "the factor ½ is missing.": lambda *a: _energy(*a, half=1),  # type: ignore[misc]
+            "the factor ½ is missing.": lambda x, v, f: _energy(x, v, f, half=1),
             "the load has the wrong sign: its work is subtracted.": lambda x, v, f: _energy(
                 x, v, -f
             ),

@@ -5,8 +5,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from .. import cr, domains, plots, rt
+from .._arrays import Array
+from ..mesh import Mesh
 from ..plots import _maps, _style
 from . import _controls
 from ._canvas import Canvas
@@ -25,8 +28,11 @@ def bases() -> Panel:
 
         def draw(left: Any, right: Axes) -> str:
             title = r"Crouzeix–Raviart function $\varphi_S$"
-            plots.surface(left, mesh, cr.corner_values(mesh, unit), title)
-            left.view_init(24, -118)
+            _tent(left, mesh, cr.corner_values(mesh, unit), patch)
+            _style.titled(left, title)
+            # Look along the side, but slightly askew, so that neither of its cells is edge-on.
+            nx, ny = mesh.normals[side]
+            left.view_init(24, np.degrees(np.arctan2(ny, nx)) % 180 - 118)
             plots.mesh(right, mesh, patch, r"Raviart–Thomas field $\psi_S$")
             points, vectors = (_SAMPLES @ mesh.corners)[patch], field.at(_SAMPLES)[patch]
             _maps.arrows(right, points.reshape(-1, 2), 0.07 * vectors.reshape(-1, 2), "black")
@@ -42,5 +48,22 @@ def bases() -> Panel:
         "side": _controls.whole("side S", 16, 0, 32),
         "pattern": _controls.choice("mesh", ["diagonal", "alternating", "jittered"]),
     }
-    canvas = Canvas((0.02, 0.52), (0.58, 0.95), surface=0)
+    canvas = Canvas((0.0, 0.54), (0.58, 0.95), surface=0)
     return Panel("basis functions", controls, frames, canvas)._started()
+
+
+def _tent(ax: Any, mesh: Mesh, heights: Array, patch: Array) -> None:
+    """A translucent graph over the mesh's outline, with dots on the midpoints of its sides."""
+    faces = np.dstack([mesh.corners, heights])[patch]
+    floor = np.pad(mesh.points[mesh.sides], [(0, 0), (0, 0), (0, 1)])
+    ax.add_collection3d(Line3DCollection(floor, colors=_style.EDGE, linewidths=0.6))
+    ax.add_collection3d(
+        Poly3DCollection(faces, facecolors=_style.SKY, edgecolors=_style.BLUE, alpha=0.6)
+    )
+    midpoints = ((faces + np.roll(faces, 1, axis=1)) / 2).reshape(-1, 3)
+    ax.plot(*midpoints.T, "o", color="black", ms=4, zorder=9)
+    ax.plot(*faces[0][heights[patch][0] > 0].T, color=_style.RED, lw=3, zorder=8)
+    ax.set(xlim=(0, 1), ylim=(0, 1), zlim=(-1, 1), xticks=[], yticks=[], zticks=[-1, 0, 1])
+    ax.set_box_aspect((1, 1, 0.6), zoom=1.25)
+    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+        axis.pane.set_alpha(0)

@@ -57,9 +57,9 @@ def _energy(step: Step) -> dict[str, float]:
 
 
 # Each with its title, the slope against N that goes with rate 1, and the problem to start with.
-_QUANTITIES: dict[str, tuple[Callable[[Step], dict[str, float]], str, float, str]] = {
+_QUANTITIES: dict[str, tuple[Callable[[Step], dict[str, float]], str, float | None, str]] = {
     "interpolation": (_interpolation, "interpolation errors", -0.5, "radial"),
-    "duality": (_duality, "energies", -1, "radial"),
+    "duality": (_duality, "energies", None, "radial"),
     "errors": (_errors, "errors", -0.5, "ball"),
     "estimator": (_estimator, "parts of the estimator", -0.5, "ball"),
     "energy": (_energy, "error and bounds", -1, "ball"),
@@ -87,7 +87,7 @@ def bench(quantity: str = "energy") -> Panel:
         series = {label: [row[label] for row in rows] for label in rows[0]}
         plots.convergence(middle, [step.unknowns for step in steps], series, slope, title=title)
         counts = step_counts(right, steps)
-        told = f"{last.unknowns:,} unknowns on the last mesh, and {sum(counts)} active set steps in all."
+        told = f"{last.unknowns:,} unknowns, and {sum(counts)} active set steps in all."
         if last.index:
             guess = _first_set(last.solution.problem, alpha, steps[-2].solution)
             wrong = guess != (last.solution.multiplier < 0)

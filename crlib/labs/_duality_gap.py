@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 
-from .. import duality, examples, p1, plots, rt
+from .. import duality, examples, p1, rt
 from ..plots import _maps, _style
 from ..solver import solve
 from . import _controls
@@ -60,7 +60,7 @@ def duality_gap() -> Panel:
         yield Frame(draw)
 
     controls = {
-        "lift": _controls.real("lift s", 0.3, -1, 1, 0.05),
+        "lift": _controls.real("bump s", 0.3, -1, 1, 0.05),
         "turn": _controls.real("swirl t", 0.5, -1, 1, 0.05),
     }
     return Panel("the duality gap", controls, frames, Canvas((0.07, 0.42), (0.54, 0.97)))._started()

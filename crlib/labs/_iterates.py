@@ -51,7 +51,7 @@ def iterates() -> Panel:
         _style.few_ticks(right.xaxis, integer=True)
         _style.titled(right, "cells on the wrong side")
         _style.legend(right, "upper right")
-        total = f"The method ends after {len(found)} steps." if found[-1].converged else ""
+        total = f"The method ends with step {len(found)}." if found[-1].converged else ""
         return (
             f"Step {shown.step}: {shown.active.sum()} of {len(shown.active)} cells active. {total}"
         )

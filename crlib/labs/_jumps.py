@@ -36,7 +36,7 @@ def jumps() -> Panel:
             lines.set_clim(0, top)
             right.add_collection(lines, autolim=False)
             _maps.colour_bar(right, lines)
-            return f"{shown.sum()} of {len(sizes)} sides have a jump; the largest is {sizes.max():.1e}."
+            return f"{shown.sum()} of {len(sizes)} sides have a jump, of at most {sizes.max():.1e}."
 
         yield Frame(draw)
 

@@ -141,10 +141,12 @@ class _Playground(Panel):
         plots.convergence(middle, unknowns, {"η": eta}, -1 / last.mesh.dim, title="estimator")
         plots.bracket(right, steps)
         cut = "" if position is None else f", position={position!r}"
-        self._code = f"{code}\nfig, ax = crlib.plots.figure()\ncrlib.plots.contact(ax, steps[-1].solution{cut})\nfig"
+        drawing = f"crlib.plots.contact(ax, steps[-1].solution{cut})"
+        self._code = "\n".join([code, "fig, ax = crlib.plots.figure()", drawing, "fig"])
         if self._listing.value:
             self._show_code()
-        verdict = "guaranteed" if bounds.guaranteed else "the upper end not guaranteed: g is curved"
+        verdict = "guaranteed up to quadrature, on the meshed domain"
+        verdict = verdict if bounds.guaranteed else "the upper end not guaranteed: g is curved"
         return (
             f"{last.unknowns:,} unknowns, η = {bounds.eta:.3g}, "
             f"{bounds.lower:.6g} ≤ I(u) ≤ {bounds.upper:.6g} ({verdict}). "

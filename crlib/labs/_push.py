@@ -29,7 +29,7 @@ def push() -> Panel:
             plots.cells(right, mesh, smoothed, "pressure −λ, smoothed", limits=(0, 11))
             if mesh.dim == 1:
                 left.set_ylim(-1.2, 1.2)
-                right.set(xlim=(-1, 1), ylim=(-0.3, 9))
+                right.set(xlim=(-1, 1), ylim=(-0.3, 9), yticks=range(0, 9, 2))
             share = mesh.volumes[solution.contact].sum() / mesh.volumes.sum()
             return (
                 f"In contact: {share:.0%} of the {body}. The obstacle carries the force "

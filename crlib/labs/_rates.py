@@ -13,7 +13,7 @@ from ..solver import solve
 from . import _canvas, _controls, _runs
 from ._panel import Frame, Panel
 
-# Each with the refinements that it adds to the level, so that all stay under 25,000 cells.
+# Each with the refinements that it adds to the slider's, so that all stay under 25,000 cells.
 _PROBLEMS = {"radial": 0, "ball": 0, "biactive": 0, "corner": -1, "string": 3, "radial_3d": -1}
 _QUANTITIES = {
     "u": ("u: gradient", r"$e_u$", 1),
@@ -50,10 +50,10 @@ def rates() -> Panel:
             right, h, {label: values}, order, "mesh size h", "error, and predicted slope"
         )
         orders = ", ".join("–" if np.isnan(p) else f"{p:.2f}" for p in eoc(h, values)[1:])
-        return f"Error {values[-1]:.3g}. Orders from level to level: {orders or '–'}."
+        return f"Error {values[-1]:.3g}. Orders from mesh to mesh: {orders or '–'}."
 
-    def frames(problem: str, pattern: str, level: int, quantity: str) -> Iterator[Frame]:
-        key = problem, pattern, level + _PROBLEMS[problem] + 1
+    def frames(problem: str, pattern: str, times: int, quantity: str) -> Iterator[Frame]:
+        key = problem, pattern, times + _PROBLEMS[problem] + 1
         for found in run.growing(key, partial(levels, *key)):
             yield Frame(partial(draw, found, quantity), len(found) / key[2])
 
@@ -61,7 +61,7 @@ def rates() -> Panel:
     controls = {
         "problem": _controls.choice("problem", {named.get(key, key): key for key in _PROBLEMS}),
         "pattern": _controls.pattern(),
-        "level": _controls.whole("level", 3, 2, 4),
+        "times": _controls.whole("refinements", 3, 2, 4),
         "quantity": _controls.choice("error", {v[0]: key for key, v in _QUANTITIES.items()}),
     }
     return Panel("a priori rates", controls, frames, _canvas.two())._started()

@@ -25,11 +25,11 @@ def convergence(
     title: str | None = None,
     dashed: bool = False,
 ) -> None:
-    """Named series on log-log axes, and a triangle with the `slope` below them.
+    """Named series on log-log axes, and a triangle with the `slope` below all curves.
 
     Values that are not positive are left out. A second call adds to the picture.
     """
-    x, curves = np.asarray(x, dtype=float), []
+    x = np.asarray(x, dtype=float)
     for (label, values), (colour, marker) in zip(series.items(), cycle(_style.SERIES)):
         y = np.asarray(values, dtype=float)
         if y.shape != x.shape:
@@ -37,9 +37,8 @@ def convergence(
         y = np.where((y > 0) & (x > 0), y, np.nan)
         look = {"ls": "--", "mfc": "white"} if dashed else {}
         ax.plot(x, y, color=colour, marker=marker, ms=4, lw=1.3, label=label, **look)  # type: ignore[arg-type]
-        curves.append(y)
-    if slope is not None and curves:
-        _triangle(ax, x, np.array(curves), slope)
+    if slope is not None:
+        _triangle(ax, x[x > 0], slope)
     _logarithmic(ax)
     ax.set_xlabel(xlabel)
     _style.titled(ax, title)
@@ -66,7 +65,7 @@ def bracket(
         low, high = lower[len(x) // 4 :].min(), upper[len(x) // 4 :].max()
         margin = max(0.15 * abs(high - low), 1e-9 * abs(high)) or 1.0
         ax.set_ylim(min(low, high) - margin, max(low, high) + margin)
-        _style.legend(ax, "lower right")
+        _style.legend(ax)
     along_unknowns(ax)
     _style.few_ticks(ax.yaxis)
     _style.titled(ax, title)
@@ -98,16 +97,15 @@ def _extent(ax: Axes, axis: int, margin: float) -> tuple[float, float]:
     return values.min() / margin, values.max() * margin
 
 
-def _triangle(ax: Axes, x: Array, curves: Array, slope: float) -> None:
-    y = np.fmin.reduce(np.where(curves > 1e-4 * curves[0], curves, np.nan))
-    x, y = x[np.isfinite(y)], y[np.isfinite(y)]
-    if len(x) < 2 or np.ptp(x) == 0:
+def _triangle(ax: Axes, x: Array, slope: float) -> None:
+    curves = [np.asarray(line.get_xydata()) for line in ax.lines]
+    curves = [np.log(curve[(curve > 0).all(axis=1)]) for curve in curves]
+    curves = [curve[np.argsort(curve[:, 0])] for curve in curves if len(curve)]
+    if not curves or len(set(x)) < 2:
         return
-    far, near = x[-1] * (x[0] / x[-1]) ** np.array([0.3, 0.04])
-    ends = np.array([far, near])
-    order = np.argsort(x)
-    above = np.exp(np.interp(np.log(ends), np.log(x[order]), np.log(y[order])))
-    heights = 0.7 * (above / ends**slope).min() * ends**slope
+    far, near = ends = x[-1] * (x[0] / x[-1]) ** np.array([0.3, 0.04])
+    lowest = np.exp(np.min([np.interp(np.log(ends), *curve.T) for curve in curves], axis=0))
+    heights = 0.7 * (lowest / ends**slope).min() * ends**slope
     corner = (far, heights[1])
     ax.add_patch(Polygon([*zip(ends, heights), corner], fill=False, color="0.3", lw=0.9))
     side = 1 if far > near else -1

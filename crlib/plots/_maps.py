@@ -118,7 +118,7 @@ def colour_bar(ax: Axes, drawn: Any) -> None:
     bar.ax.set_visible(True)
     bar.ax.tick_params(labelsize=9)
     if isinstance(drawn.norm, LogNorm):
-        _style.decades(bar.ax.yaxis, drawn.norm.vmax / drawn.norm.vmin)
+        _style.decades(bar.ax.yaxis, drawn.get_clim()[1] / drawn.get_clim()[0])
     else:
         _style.few_ticks(bar.ax.yaxis)
 
@@ -158,7 +158,8 @@ def _graph(ax: Axes, mesh: Mesh, ends: Array, **style: Any) -> None:
     """A function that is affine on each interval, from its values (m, 2); NaN leaves a gap."""
     x, y = (np.column_stack([a, np.full(len(a), np.nan)]) for a in (mesh.corners[:, :, 0], ends))
     ax.plot(x.ravel(), y.ravel(), **style)
-    ax.set(xlabel="x", aspect="auto")
+    ax.set_aspect("auto")
+    ax.set_xlabel("x", labelpad=2)
     _style.few_ticks(ax.xaxis, *[ax.yaxis] * (ax.get_yscale() == "linear"))
 
 
@@ -176,5 +177,6 @@ def _string(ax: Axes, solution: Solution) -> None:
     touching = np.where(solution.contact[:, None], ends, np.nan)
     _graph(ax, mesh, touching, color=_style.CONTACT, lw=7, solid_capstyle="round", label="contact")
     _graph(ax, mesh, ends, color=_style.BLUE, label="$u_h$")
-    ax.set(xlim=(x.min(), x.max()), ylim=(bottom, top + 0.15 * span), ylabel="height")
+    ax.set(xlim=(x.min(), x.max()), ylim=(bottom, top + 0.15 * span))
+    ax.set_ylabel("height", labelpad=2)
     _style.legend(ax, "lower center")

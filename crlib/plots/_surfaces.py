@@ -49,8 +49,8 @@ def surface(
     ax.add_collection3d(Poly3DCollection(faces, facecolors=colours[owners], **lines))
     (x0, y0), (x1, y1) = mesh.points.min(axis=0), mesh.points.max(axis=0)
     ax.set(xlim=(x0, x1), ylim=(y0, y1), zlim=(low, high))
-    ax.set_xlabel("x", labelpad=-4)
-    ax.set_ylabel("y", labelpad=-4)
+    ax.set_xlabel("x", labelpad=0)
+    ax.set_ylabel("y", labelpad=2)
     ax.set_box_aspect((x1 - x0, y1 - y0, 0.55 * max(x1 - x0, y1 - y0)), zoom=1.02)
     ax.tick_params(labelsize=9, pad=0)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
@@ -63,7 +63,11 @@ def surface(
 def _walls(mesh: Mesh, heights: Array) -> tuple[Array, Array]:
     """The upright faces (k, 4, 3) between cells of different heights, and a cell for each."""
     first, second = mesh.side_cells.T
-    sides = np.flatnonzero(~mesh.boundary & (abs(heights[first] - heights[second]) > 1e-3 * np.ptp(heights)))
+    sides = np.flatnonzero(
+        ~mesh.boundary & (abs(heights[first] - heights[second]) > 1e-3 * np.ptp(heights))
+    )
     cells = mesh.side_cells[sides]
-    walls = np.dstack([mesh.points[mesh.sides[sides][:, [0, 1, 1, 0]]], heights[cells[:, [0, 0, 1, 1]]]])
+    walls = np.dstack(
+        [mesh.points[mesh.sides[sides][:, [0, 1, 1, 0]]], heights[cells[:, [0, 0, 1, 1]]]]
+    )
     return walls, cells[np.arange(len(cells)), np.abs(heights[cells]).argmax(axis=1)]

@@ -1,0 +1,62 @@
+"""Each chapter's run time and memory on one core, and its memory under 200 control changes."""
+
+import ast
+import time
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell
+
+from crlib import Table
+from tools import build
+
+ONE_CORE = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])"
+PEAK = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e6"
+# Each change moves the first slider of one of the chapter's panels, and waits for the run's end.
+CHANGES = """
+import asyncio, gc, psutil
+_panels = [value for value in Out.values() if isinstance(value, crlib.labs.Panel)]
+
+async def _memory_after(count):
+    for _index in range(count):
+        _panel = _panels[_index % len(_panels)]
+        _slider = next(c for c in _panel.controls.values() if hasattr(c, "max") and not c.disabled)
+        _slider.value = _starts[_panel] if _slider.value != _starts[_panel] else _slider.max
+        await asyncio.sleep(0)
+        await _panel._task
+        assert not _panel.error
+    gc.collect()
+    return psutil.Process().memory_info().rss / 1e6
+
+_starts = {p: next(c.min for c in p.controls.values() if hasattr(c, "max")) for p in _panels}
+_starts = {p: 0.7 if "theta" in p.controls else start for p, start in _starts.items()}
+[await _memory_after(12 * len(_panels)), await _memory_after(200)]
+"""
+
+
+def measured(path: Path) -> dict[str, Any]:
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells.insert(0, new_code_cell(ONE_CORE))
+    notebook.cells += [new_code_cell(PEAK), new_code_cell(CHANGES)]
+    client = NotebookClient(notebook, store_widget_state=False, extra_arguments=build.QUIET)
+    ends = []
+    with client.setup_kernel(cwd=str(path.parent)):
+        for index, cell in enumerate(notebook.cells):
+            client.execute_cell(cell, index)
+            ends.append(time.perf_counter())
+    peak, (before, after) = (
+        ast.literal_eval(cell.outputs[-1].data["text/plain"]) for cell in notebook.cells[-2:]
+    )
+    return {
+        "chapter": path.stem,
+        "seconds": ends[-3] - ends[0],
+        "peak MB": round(peak),
+        "MB gained in 200 changes": after - before,
+    }
+
+
+if __name__ == "__main__":
+    rows = [measured(build.NOTEBOOKS / f"{source.stem}.ipynb") for source in build.SOURCES]
+    print(Table({key: [row[key] for row in rows] for key in rows[0]}, ".1f"))

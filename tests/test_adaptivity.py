@@ -1,0 +1,126 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import crlib
+from crlib import Problem, adaptivity, domains, examples
+from crlib.convergence import aitken, eoc, rate
+
+
+def eta_rate(steps):
+    h = [step.unknowns ** (-1 / step.mesh.dim) for step in steps]
+    return rate(h, [step.estimate.eta for step in steps])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_doerfler_marks_a_smallest_set(seed):
+    rng = np.random.default_rng(seed)
+    squares, theta = rng.integers(1, 6, 8) ** 2.0, rng.uniform(0.05, 1)
+    marked, goal = crlib.doerfler(squares, theta), theta**2 * squares.sum()
+    assert squares[marked].sum() >= goal
+    assert all(sum(fewer) < goal for fewer in combinations(squares, len(marked) - 1))
+
+
+def test_rounding_does_not_break_ties():
+    noise = 1e-14 * np.random.default_rng(0).normal(size=16)
+    assert crlib.doerfler(1 + noise, 0.5).tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(("name", "last", "least"), [("corner", 20, 0.95), ("pyramid", 25, 0.85)])
+def test_the_paper_s_adaptive_experiments(name, last, least):
+    problem = getattr(examples, name)()
+    steps = list(crlib.afem(problem, theta=0.5, max_steps=last + 1))
+    for step in steps:
+        assert step.estimate.guaranteed
+        assert step.estimate.lower <= problem.exact.energy <= step.estimate.upper
+    assert eta_rate(steps[-8:]) >= least  # whether the steps are counted from 0,
+    assert eta_rate(steps[-9:-1]) >= least  # or from 1
+
+
+def test_uniform_refinement_of_the_pyramid_has_rate_one_half():
+    assert eta_rate(list(crlib.afem(examples.pyramid(), 1, 5))[-2:]) == pytest.approx(0.5, abs=0.06)
+
+
+def test_the_bracket_closes_in_3d():
+    # With t = max(x₀, 0), the solution touches χ = 0 where x₀ ≤ 0.
+    def load(x):
+        t, s = np.maximum(x[0], 0), np.sin(np.pi * x[1]) * np.sin(np.pi * x[2])
+        return s * (2 * np.pi**2 * t**2 * (1 - t) - (2 - 6 * t) * (x[0] > 0)) - (x[0] <= 0)
+
+    energy = -(2 / 15 + 2 * np.pi**2 / 105) / 8  # of u = t² (1 − t) sin πx₁ sin πx₂
+    problem = Problem(domains.box((4, 2, 2), (-1, 0, 0), (1, 1, 1)), load)
+    steps = list(crlib.afem(problem, 0.7, max_unknowns=20_000))
+    assert all(
+        s.estimate.guaranteed and s.estimate.lower < energy < s.estimate.upper for s in steps
+    )
+    widths = [step.estimate.upper - step.estimate.lower for step in steps]
+    assert widths[-1] < widths[0] / 25
+    assert eta_rate(steps[-6:]) > 0.8
+
+
+def test_the_three_stopping_rules():
+    problem = examples.corner()
+    steps = list(crlib.afem(problem, max_steps=7))
+    assert [step.index for step in steps] == list(range(7))
+    assert len(list(crlib.afem(problem, tolerance=steps[4].estimate.eta * 1.001))) == 5
+    assert len(list(crlib.afem(problem, max_unknowns=steps[4].unknowns))) == 5
+    assert len(list(crlib.afem(problem, max_unknowns=steps[4].unknowns - 1))) == 4
+
+
+@pytest.mark.parametrize("alpha", [1, 1e9])
+def test_alpha_changes_no_mesh(alpha):
+    runs = [list(crlib.afem(examples.ball(), max_steps=8, alpha=a)) for a in (None, alpha)]
+    assert np.array_equal(runs[0][-1].mesh.cells, runs[1][-1].mesh.cells)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {},
+        {"load": -3},
+        {"load": -3, "obstacle": 1e6 / 3, "dirichlet": 1e6 / 3},
+        {"obstacle": -9, "dirichlet": lambda x: 0.1 + x[0] / 3},
+        {"load": -1, "obstacle": lambda x: x[0] / 3, "dirichlet": lambda x: x[0] / 3},
+    ],
+)
+@pytest.mark.parametrize("mesh", [domains.interval(7), domains.disc(3), domains.box(3)])
+def test_it_stops_when_the_estimator_is_zero(data, mesh):
+    (step,) = crlib.afem(Problem(mesh, **data), max_steps=3)
+    assert len(step.marked) == 0
+
+
+def test_a_load_that_the_mesh_does_not_see_is_reported():
+    problem = Problem(domains.interval(2), lambda x: np.where(x[0] % 0.5 < 0.25, 1, -1), -1)
+    with pytest.warns(UserWarning, match="does not resolve the load"):
+        assert len(list(crlib.afem(problem, max_steps=4))) == 1
+    assert len(list(crlib.afem(problem, max_steps=4, mark_by="gaps"))) == 4
+
+
+def test_an_interrupt_keeps_the_steps(monkeypatch):
+    def interrupted(problem, start):
+        if problem.unknowns > 250:
+            raise KeyboardInterrupt
+        return crlib.solve(problem, start)
+
+    monkeypatch.setattr(adaptivity, "solve", interrupted)
+    with pytest.warns(UserWarning, match="interrupted"):
+        steps = list(crlib.afem(examples.pyramid(), 1))
+    assert [step.unknowns for step in steps] == [88]
+
+
+def test_the_size_limit_keeps_the_steps(monkeypatch):
+    monkeypatch.setattr(crlib.limits, "max_cells", 300)
+    with pytest.warns(UserWarning, match="size limit"):
+        assert len(list(crlib.afem(examples.pyramid(), 1))) == 2
+
+
+def test_orders_and_extrapolation():
+    h = np.array([1, 0.4, 0.3, 0.01])
+    assert_allclose(eoc(h, 3 * h**1.5)[1:], 1.5)
+    assert rate(h, 3 * h**1.5) == pytest.approx(1.5)
+    assert_allclose(aitken(1e6 + 0.7 ** np.arange(6)), 1e6, rtol=1e-14)
+    assert_allclose(aitken([2, 2, 2]), 2)
+    with pytest.raises(ValueError, match="positive errors"):
+        rate([1, 0.5], [1, 0])

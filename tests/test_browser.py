@@ -1,0 +1,81 @@
+"""The chapters in a real JupyterLab, in a real Chromium."""
+
+import pytest
+from mesh_writers import gmsh
+
+from crlib import domains
+from tools import browser, build
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory, pytestconfig):
+    if not browser.chromium():
+        stop = pytest.fail if pytestconfig.getoption("--everything") else pytest.skip
+        stop("no Chromium or Chrome is on the PATH; install one, or name it in CHROMIUM")
+    with browser.lab(tmp_path_factory.mktemp("lab")) as running:
+        yield running
+
+
+def source(panel):
+    """The picture's bytes; its address changes even when they do not."""
+    return panel.locator("img").evaluate("async i => (await fetch(i.src)).text()")
+
+
+@pytest.mark.parametrize("chapter", [source.stem for source in build.SOURCES])
+def test_run_all_and_move_a_control(lab, chapter):
+    lab.open(f"{chapter}.ipynb")
+    page = lab.page
+    page.locator(".jp-RenderedImage img").first.wait_for(state="attached")  # stills, before any run
+    lab.run_all()
+    assert [
+        o for o in lab.outputs() if o["output_type"] == "error" or o.get("name") == "stderr"
+    ] == []
+
+    for panel in lab.panels():
+        before = source(panel)
+        lab.press(panel, "ArrowLeft")  # in chapter 6 and on the bench, the first slider is θ
+        lab.settle(panel)
+        assert source(panel) != before
+    assert page.locator(".crlib-error").count() == 0
+
+    assert page.locator("mjx-container").count() > 20
+    assert page.locator("mjx-merror, mjx-mtext[style*=red]").all_inner_texts() == []
+    prose = page.locator(".jp-RenderedMarkdown").all_inner_texts()
+    assert [text for text in prose if "$" in text or "\\" in text] == []
+
+
+def test_the_step_slider_follows_a_run(lab):
+    lab.open("06_afem.ipynb")
+    lab.run_all()
+    panel = lab.panels()[0]
+    for _ in range(3):
+        lab.press(panel, "ArrowLeft")
+    lab.settle(panel)
+    theta, _, step = panel.locator(".widget-readout").all_inner_texts()
+    assert theta == "0.35" and int(step) > 14
+    assert f"Step {step}:" in panel.inner_text()
+
+
+def test_typing_uploading_and_the_code_in_the_playground(lab, tmp_path):
+    lab.open("07_your_own_problem.ipynb")
+    lab.run_all()
+    panel = lab.panels()[0]
+    before, load = source(panel), panel.get_by_label("load f")
+    load.fill("-0,5 $x$")
+    load.press("Enter")
+    assert "-0,5 $x$" in panel.locator(".crlib-error").inner_text()
+    assert source(panel) == before
+
+    load.fill("−9")
+    load.press("Enter")
+    mesh = domains.rectangle(3)
+    blocks = [("line", mesh.sides[mesh.groups["top"]], [1]), ("triangle", mesh.cells, [2])]
+    path = gmsh(tmp_path / "own.msh", mesh.points, blocks, "4.1", True, [(1, 1, "<b>lid")])
+    with lab.page.expect_file_chooser() as chooser:
+        panel.get_by_text("Upload").click()
+    chooser.value.set_files(path)
+    panel.get_by_label("Neumann").select_option(label="<b>lid")
+    panel.get_by_text("Show the code").click()
+    panel.get_by_text("neumann=['<b>lid']").wait_for()
+    assert "read_mesh('own.msh')" in panel.inner_text()
+    assert panel.locator(".crlib-error").count() == 0

@@ -1,0 +1,91 @@
+import csv
+
+import meshio
+import numpy as np
+import pytest
+from helpers import random_problem
+from numpy.testing import assert_allclose
+
+import crlib
+from crlib import Table, plots
+
+TABLE = Table(
+    {
+        "N": [10, 40],
+        "η² & 5%_<b>": [1 / 3, -2.5e-7],
+        "=EOC": [np.nan, 1.0],
+        "note": ["@a,b", "\\x$"],
+    },
+    {"=EOC": ".2f"},
+)
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3])
+def test_vtu_holds_the_results_and_the_mesh(tmp_path, dim):
+    solution = crlib.solve(random_problem(dim, 0))
+    path = crlib.write_vtu(tmp_path / "a b.vtu", solution)
+    data = {name: blocks[0] for name, blocks in meshio.read(path).cell_data.items()}
+    assert np.array_equal(data["u"], solution.cell_means)
+    assert np.array_equal(data["multiplier"], solution.multiplier)
+    assert np.array_equal(data["flux"][:, :dim], solution.gradient)
+    assert np.array_equal(data["indicators"], crlib.estimate(solution).indicators)
+    assert_allclose(crlib.read_mesh(path).barycenters, solution.mesh.barycenters)
+
+
+def test_csv_has_all_digits_and_no_spreadsheet_formula(tmp_path):
+    with TABLE.write(tmp_path / "t.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert list(csv.reader(file)) == [
+            ["N", "η² & 5%_<b>", "'=EOC", "note"],
+            ["10", "0.3333333333333333", "", "'@a,b"],
+            ["40", "-2.5e-07", "1.0", "\\x$"],
+        ]
+
+
+def test_latex_escapes_text(tmp_path):
+    assert TABLE.write(tmp_path / "t.tex").read_text(encoding="utf-8").splitlines()[2:5] == [
+        r"N & $\eta$$^2$ \& 5\%\_$<$b$>$ & =EOC & note \\ \hline",
+        r"$10$ & $0.3333$ & -- & @a,b \\",
+        r"$40$ & $-2.5 \cdot 10^{-7}$ & $1.00$ & \textbackslash{}x\$ \\",
+    ]
+
+
+def test_html_escapes_text():
+    assert "<th>η² &amp; 5%_&lt;b&gt;</th>" in TABLE._repr_html_()
+
+
+def test_a_rounded_zero_has_no_sign():
+    assert repr(Table({"a": [-1e-17]}, ".2f")).split() == ["a", "0.00"]
+
+
+@pytest.mark.parametrize(("name", "start"), [("f.pdf", b"%PDF"), ("f.PNG", b"\x89PNG")])
+def test_figures(tmp_path, name, start):
+    fig, ax = plots.figure()
+    plots.contact(ax, crlib.solve(crlib.examples.ball()))
+    assert plots.save(fig, tmp_path / name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("suffix", ["vtu", "csv", "tex", "pdf", "png"])
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, suffix):
+    path, (fig, _) = tmp_path / f"old.{suffix}", plots.figure()
+    path.write_text("precious")
+
+    def disk_full(target, *_, **__):
+        with open(target, "w") as file:
+            file.write("half")
+        raise OSError("no space left")
+
+    monkeypatch.setattr(meshio.vtu, "write", disk_full)
+    monkeypatch.setattr(fig, "savefig", disk_full)
+    monkeypatch.setattr(type(path), "write_bytes", disk_full)
+    with pytest.raises(OSError, match="no space"):
+        if suffix == "vtu":
+            crlib.write_vtu(path, crlib.solve(crlib.examples.ball()))
+        else:
+            TABLE.write(path) if suffix in ("csv", "tex") else plots.save(fig, path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]
+
+
+@pytest.mark.parametrize(("name", "cause"), [("t.xls", ".csv or .tex"), ("no/t.csv", "no folder")])
+def test_bad_names_are_refused(tmp_path, name, cause):
+    with pytest.raises(ValueError, match=cause):
+        TABLE.write(tmp_path / name)

@@ -1,0 +1,229 @@
+"""Every control of every panel, and the machinery behind them."""
+
+import asyncio
+import html
+import re
+import warnings
+from datetime import UTC, datetime
+
+import ipywidgets as widgets
+import numpy as np
+import pytest
+from mesh_writers import gmsh, text
+
+import crlib
+from crlib import domains, examples, labs
+from crlib.labs import _canvas, _controls, _presets
+from crlib.labs._panel import Frame, Panel
+
+QUANTITIES = ["interpolation", "duality", "errors", "estimator", "energy"]
+PANELS = {name: getattr(labs, name) for name in labs.__all__ if name not in ("Panel", "bench")}
+PANELS |= {f"bench {name}": lambda name=name: labs.bench(name) for name in QUANTITIES}
+PANELS["slices"] = lambda: labs.slices(crlib.solve(examples.radial_3d().refined(2)))
+
+
+def values_to_try(control):
+    if isinstance(control, widgets.FloatLogSlider):
+        return [10**control.min, 10**control.max]
+    if isinstance(control, widgets.Text):
+        return [f"{control.value} - 0.01" if "χ" in control.description else "0.03"]
+    if isinstance(control, widgets.SelectMultiple):
+        return [(value,) for value in control._options_values]
+    return list(getattr(control, "_options_values", None) or [control.min, control.max])
+
+
+def picture(panel):
+    assert panel.error == "" and panel._notes == []
+    return bytes(panel._image.value)
+
+
+@pytest.mark.parametrize("name", PANELS)
+def test_every_control_changes_what_is_shown(name):
+    panel = PANELS[name]()
+    start = {key: control.value for key, control in panel.controls.items()}
+    for key, control in panel.controls.items():
+        with panel._quietly():
+            for other, value in start.items():
+                panel.controls[other].value = value
+            if name == "playground" and key in ("share", "domain"):
+                panel.controls["preset"].value = "radial in 3D"
+                panel.controls["dirichlet"].value = "1"
+        panel._started()
+        # In the playground α shows in the caption; everything else must change the picture.
+        shown = lambda key=key: (picture(panel), panel.caption * (name + key == "playgroundalpha"))
+        seen = {control.value: shown()}
+        for value in values_to_try(control):
+            if value != "your own":  # it stands for whatever is typed
+                control.value = value
+                seen[value] = shown()
+        assert len(seen) > 1, key
+        if isinstance(control, widgets.Dropdown):
+            assert len(set(seen.values())) == len(seen), key
+        else:
+            assert len(set(seen.values())) > 1, key
+
+
+@pytest.mark.parametrize("name", PANELS)
+def test_the_far_ends_together_stay_small(name, monkeypatch):
+    monkeypatch.setattr(crlib.limits, "max_cells", 60_000)  # about 100 MB
+    monkeypatch.setattr(crlib.limits, "max_cells_3d", 70_000)
+    panel = PANELS[name]()
+    with panel._quietly():
+        for key, control in panel.controls.items():
+            if "Slider" in type(control).__name__:
+                control.value = values_to_try(control)[-1]
+            elif key == "pattern" and "crossed" in control.options:
+                control.value = "crossed"
+    choice = panel.controls.get("problem", panel.controls.get("preset"))
+    for value in values_to_try(choice) if choice else [None]:
+        with panel._quietly():
+            if choice:
+                choice.value = value
+        assert picture(panel._started()).startswith(b"\x89PNG")
+
+
+def test_a_panel_has_a_still_and_can_be_saved(tmp_path):
+    panel = labs.penalty()
+    bundle = panel._repr_mimebundle_()
+    assert bundle["text/plain"] == "<panel: the penalty>" and bundle["image/png"].startswith(
+        "iVBOR"
+    )
+    assert "application/vnd.jupyter.widget-view+json" in bundle
+    assert panel.save(tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_picture_does_not_depend_on_the_one_before():
+    panel = labs.push()
+    first = picture(panel)
+    panel.controls["body"].value = "membrane"
+    panel.controls["body"].value = "string"
+    assert picture(panel) == first
+
+
+def counting_panel(log, count):
+    def frames(value):
+        for index in range(count):
+            if value == 9:
+                raise KeyError("<b>")
+            if value == 8:
+                warnings.warn("careful", stacklevel=1)
+            log.append((value, index))
+            yield Frame(lambda *_, index=index: f"{value}: {index}", (index + 1) / count)
+
+    controls = {"value": _controls.whole("value", 0, 0, 9)}
+    return Panel("test", controls, frames, _canvas.two())._started()
+
+
+def test_a_new_value_replaces_a_run_in_flight():
+    async def scenario():
+        log = []
+        panel = counting_panel(log, 50)
+        panel.controls["value"].value = 1
+        while (1, 3) not in log:
+            await asyncio.sleep(0)
+        assert panel.caption.startswith("1: ") and 0 < panel._progress.value < 1
+        for value in (2, 3, 4):
+            panel.controls["value"].value = value
+        await asyncio.sleep(0)
+        await panel._task
+        return log[50:], panel.caption
+
+    log, caption = asyncio.run(scenario())
+    assert log == [(1, i) for i in range(4)] + [(4, i) for i in range(50)]
+    assert caption == "4: 49"
+
+
+def test_errors_and_warnings_appear_in_the_panel_as_text():
+    panel = counting_panel([], 2)
+    good = picture(panel)
+    panel.controls["value"].value = 9
+    assert "KeyError: &#x27;&lt;b&gt;&#x27;" in panel._text.value and panel._image.value == good
+    panel.controls["value"].value = 8
+    assert panel.error == "" and panel._text.value.count("careful") == 1
+
+
+def test_scrubbing_shows_a_step_without_a_new_run(monkeypatch):
+    panel = labs.adaptive()
+    monkeypatch.setattr(crlib.adaptivity, "solve", None)
+    panel.controls["step"].value = 3
+    assert panel.error == "" and panel.caption.startswith("Step 3: 282 unknowns")
+
+
+def test_the_efficiency_indices_that_the_text_quotes():
+    eta, width = map(float, re.findall(r"([\d.]+) times", labs.efficiency().caption))
+    assert 8.5 < eta < 11 and 1.7 < width < 2.3
+
+
+class TestPlayground:
+    @pytest.fixture
+    def panel(self):
+        panel = labs.playground()
+        panel.controls["budget"].value = 2000
+        return panel
+
+    @staticmethod
+    def upload(panel, **files):
+        about = {"type": "", "size": 0, "last_modified": datetime.now(UTC)}
+        panel._upload.value = tuple(
+            {"name": name, "content": memoryview(data), **about} for name, data in files.items()
+        )
+
+    @staticmethod
+    def rerun(panel):
+        panel._button.click()
+        names = {}
+        exec(html.unescape(re.sub("<[^>]*>", "", panel._listing.value)), names)
+        last = names["steps"][-1]
+        assert panel.caption.startswith(f"{last.unknowns:,} unknowns, η = {last.estimate.eta:.3g}")
+        return last
+
+    @pytest.mark.parametrize("preset", _presets.PRESETS)
+    def test_the_code_reproduces_each_preset_which_equals_its_example(self, panel, preset):
+        panel.controls["preset"].value = preset
+        problem = self.rerun(panel).solution.problem
+        assert panel.controls["preset"].value == preset
+        if name := _presets.PRESETS[preset].example:
+            known = getattr(examples, name)().on(problem.mesh)
+            assert known.exact is not None
+            for data in ("load_h", "obstacle_h", "dirichlet_h"):
+                np.testing.assert_allclose(getattr(problem, data), getattr(known, data), atol=1e-11)
+
+    @pytest.mark.parametrize(
+        ("field", "typed", "words"),
+        [
+            ("load", "0,5", "load f: this looks like a decimal comma.*\n  0,5\n   \\^"),
+            ("load", "<script>", "unknown name"),
+            ("load", "ln(x)", r"load is NaN at x = \("),
+            ("obstacle", "1", "lies above the Dirichlet data"),
+            ("dirichlet", "z", "boundary g: there is no z in 2D"),
+            ("neumann", ("upper", "lower"), "no Dirichlet side"),
+        ],
+    )
+    def test_a_mistake_keeps_the_last_picture_and_its_code(self, panel, field, typed, words):
+        good, before = picture(panel), panel.controls[field].value
+        panel.controls[field].value = typed
+        assert re.search(words, panel.error) and "<script>" not in panel._text.value
+        assert panel._image.value == good
+        self.rerun(panel)
+        panel.controls[field].value = before
+        assert picture(panel) == good
+
+    def test_an_uploaded_mesh_with_a_neumann_group(self, panel, tmp_path, monkeypatch):
+        mesh = domains.rectangle(3)
+        blocks = [("line", mesh.sides[mesh.groups["top"]], [1]), ("triangle", mesh.cells, [2])]
+        path = gmsh(tmp_path / "it's.msh", mesh.points, blocks, "4.1", True, [(1, 1, "<i>'lid")])
+        self.upload(panel, **{path.name: path.read_bytes()})
+        panel.controls["neumann"].value = ("<i>'lid",)
+        monkeypatch.chdir(tmp_path)
+        assert self.rerun(panel).solution.problem.neumann_sides.any()
+        assert picture(labs.playground(path))
+
+    def test_several_files_at_once_and_then_a_bad_one(self, panel):
+        mesh = domains.box(2)
+        tables = {"coordinates.dat": text(mesh.points), "elements.dat": text(mesh.cells + 1)}
+        self.upload(panel, **{name: content.encode() for name, content in tables.items()})
+        good = picture(panel)
+        assert not panel.controls["share"].disabled
+        self.upload(panel, **{"../cut.msh": b"$MeshFormat\n4.1 0 8\n"})
+        assert panel.error.startswith("cut.msh: the file is truncated")
+        assert panel._image.value == good
