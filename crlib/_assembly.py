@@ -16,8 +16,9 @@ def assemble(local: Array, dofs: Array) -> csr_array:
 
 def by_rows(values: Array, columns: Array, width: int) -> csr_array:
     """The matrix with the entries values[r] at columns[r] in row r."""
-    starts = np.arange(0, columns.size + 1, columns.shape[1])
-    return csr_array((values.ravel(), columns.flatten(), starts), shape=(len(columns), width))
+    starts = np.arange(0, columns.size + 1, columns.shape[1], dtype=np.int32)
+    indices = columns.astype(np.int32).ravel()  # as SuperLU needs them, and half the memory
+    return csr_array((values.ravel(), indices, starts), shape=(len(columns), width))
 
 
 def local_stiffness(mesh: Mesh) -> Array:

@@ -7,8 +7,6 @@ two from Bartels and Carstensen.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.integrate import quad
-from scipy.optimize import brentq
 
 from . import _torsion, domains
 from ._arrays import Array
@@ -68,6 +66,9 @@ def ball(pattern: str = "diagonal") -> Problem:
     χ = √(1 − r²) up to r = 0.9 and its tangent beyond. u = χ up to the radius a with
     a² ln(2/a) = 1 − a², and u = −A ln(r/2) beyond.
     """
+    from scipy.integrate import quad  # here, as both are slow to import
+    from scipy.optimize import brentq
+
     a = brentq(lambda a: a**2 * np.log(2 / a) - 1 + a**2, 0.5, 0.9, xtol=1e-16)
     amplitude = a**2 / np.sqrt(1 - a**2)
 

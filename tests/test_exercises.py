@@ -11,7 +11,7 @@ from crlib.exercises import check
 from crlib.exercises._checker import EXERCISES
 from tools import build
 
-# For each exercise: a piece of the worked solution, the slip in its place, and words of the message.
+# For each exercise: a piece of the worked solution, a slip in its place, and words of the message.
 SLIPS = {
     "string_energy": [("0.5 * ", "", "½"), ("- f", "+ f", "sign"), ("np.diff(x)", "1", "lengths")],
     "free_boundary": [

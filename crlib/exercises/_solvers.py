@@ -39,7 +39,7 @@ EXERCISES = {
             "the volumes are missing.": lambda force, gap, _, alpha: force + alpha * gap < 0,
             "the gap has the wrong sign.": lambda force, gap, t, alpha: force - alpha * t * gap < 0,
             "the inequality is strict.": lambda force, gap, t, alpha: force + alpha * t * gap <= 0,
-            "force and gap can disagree; then α|T| weighs them.": lambda force, gap, volumes, alpha: (
+            "force and gap can disagree; α weighs them.": lambda force, gap, volumes, alpha: (
                 (force < 0) | (gap < 0)
             ),
             "α is missing.": lambda force, gap, volumes, _: force + volumes * gap < 0,
