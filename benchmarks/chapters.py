@@ -14,25 +14,26 @@ from tools import build
 
 ONE_CORE = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])"
 PEAK = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e6"
-# Each change moves the first slider of one of the chapter's panels, and waits for the run's end.
+# The changes go round the chapter's panels. Each moves θ, or else the first slider, to one of two
+# places. The first 20 and the last 20 wait for their run's end; the others replace it in flight.
 CHANGES = """
 import asyncio, gc, psutil
 _panels = [value for value in Out.values() if isinstance(value, crlib.labs.Panel)]
 
 async def _memory_after(count):
-    for _index in range(count):
-        _panel = _panels[_index % len(_panels)]
-        _slider = next(c for c in _panel.controls.values() if hasattr(c, "max") and not c.disabled)
-        _slider.value = _starts[_panel] if _slider.value != _starts[_panel] else _slider.max
+    for index in range(count):
+        panel = _panels[index % len(_panels)]
+        sliders = [c for c in panel.controls.values() if hasattr(c, "max")]
+        slider = panel.controls.get("theta", sliders[0])
+        low = 0.7 if "theta" in panel.controls else slider.min
+        slider.value = low if slider.value != low else slider.max
         await asyncio.sleep(0)
-        await _panel._task
-        assert not _panel.error
+        await asyncio.wait([panel._task], timeout=None if index >= count - 20 else 0.05)
+        assert not panel.error
     gc.collect()
     return psutil.Process().memory_info().rss / 1e6
 
-_starts = {p: next(c.min for c in p.controls.values() if hasattr(c, "max")) for p in _panels}
-_starts = {p: 0.7 if "theta" in p.controls else start for p, start in _starts.items()}
-[await _memory_after(12 * len(_panels)), await _memory_after(200)]
+[await _memory_after(20), await _memory_after(200)]
 """
 
 

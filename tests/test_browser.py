@@ -66,8 +66,9 @@ def test_typing_uploading_and_the_code_in_the_playground(lab, tmp_path):
     assert "-0,5 $x$" in panel.locator(".crlib-error").inner_text()
     assert source(panel) == before
 
-    load.fill("−9")
-    load.press("Enter")
+    for field, text in [(load, "−9"), (panel.get_by_label("obstacle χ"), "−0.2")]:
+        field.fill(text)
+        field.press("Enter")
     mesh = domains.rectangle(3)
     blocks = [("line", mesh.sides[mesh.groups["top"]], [1]), ("triangle", mesh.cells, [2])]
     path = gmsh(tmp_path / "own.msh", mesh.points, blocks, "4.1", True, [(1, 1, "<b>lid")])

@@ -67,7 +67,7 @@ def test_binder_s_install_steps_run_the_notebooks(clone, tmp_path):
     output(planner, "-m", "pip", "install", "jupyter-repo2docker==2026.4.0", cwd=tmp_path)
     names = "--user-name", "student", "--user-id", "1000"
     plan = output(planner, "-m", "repo2docker", "--no-build", *names, clone, cwd=tmp_path)
-    assert "py-3.11" in plan
+    assert "environment-2epy-2d3-2e11" in plan  # environment.py-3.11, as repo2docker escapes it
     (step,) = re.findall(r"/bin/pip (install .*-r .*binder/requirements.txt.*)", plan)
     assert plan.index("COPY --chown=1000:1000 src/ ") < plan.index(step)  # -e . needs the files
 

@@ -250,6 +250,8 @@ def test_matlab_folders(tmp_path, style, clean, first):
         ("elements", "1 5 6.5", "index 6.5"),
         ("elements", "1 5 6", "cells are missing"),
         ("coordinates", "O 0\n" + text(FLAT.points[1:]), "line 1 of coordinates.dat holds 'O'"),
+        ("elements", "#DIV/0!,5,6\n1,6,2", "line 1 of elements.dat holds '#DIV/0!'"),
+        ("elements", "about 1,5,6\n1,6,2", "line 1 of elements.dat holds 'about'"),
         ("coordinates", "0,,0\n", "empty entry"),
         ("neumann", "1 2 3", "needs 2 nodes"),
     ],

@@ -10,11 +10,14 @@ from . import decoded, read_bytes
 
 Row = tuple[int, list[float]]  # the line's number, and its values
 
+# A spreadsheet's error, such as #DIV/0!, is no comment: a row would be lost.
+_COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//|(?<!\S)!).*")
+
 
 def rows(path: Path) -> list[Row]:
     """The lines that hold numbers. Comments, blank lines and headers at the top are left out."""
     text = decoded(read_bytes(path)).replace("−", "-").replace('"', "")
-    lines = [re.split(r"[#%!]|//", line)[0].strip().rstrip(",;") for line in text.split("\n")]
+    lines = [_COMMENT.sub("", line).strip().rstrip(",;") for line in text.split("\n")]
     numeric = "\n".join(line for line in lines if re.match(r"[-+.\d]", line))
     # Where something else separates the columns, a comma within a number is a decimal comma.
     decimal_comma = re.search(r";|\d[^\S\n]+[-+\d]", numeric) is not None
@@ -69,6 +72,5 @@ def _number(word: str) -> float | None:
 
 def _is_header(words: list[str], numbers: list[float]) -> bool:
     """A first row of data with a typing error must not pass for a header."""
-    return not numbers or (
-        not re.match(r"[-+.\d]", words[0]) and any(len(w) > 2 and w.isalpha() for w in words)
-    )
+    mostly_words = len(words) >= 2 * len(numbers) and re.match(r"[^\W\d]{3}", words[0])
+    return not numbers or bool(mostly_words)

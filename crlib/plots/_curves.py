@@ -107,7 +107,7 @@ def _triangle(ax: Axes, x: Array, slope: float) -> None:
     lowest = np.exp(np.min([np.interp(np.log(ends), *curve.T) for curve in curves], axis=0))
     heights = 0.7 * (lowest / ends**slope).min() * ends**slope
     corner = (far, heights[1])
-    ax.add_patch(Polygon([*zip(ends, heights), corner], fill=False, color="0.3", lw=0.9))
+    ax.add_patch(Polygon([*zip(ends, heights), corner], fill=False, color="0.3", lw=0.9, zorder=2))
     side = 1 if far > near else -1
     ax.annotate(
         str(Fraction(abs(slope)).limit_denominator(12)),
