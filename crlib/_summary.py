@@ -1,5 +1,6 @@
 """Short summaries of values, as text and as HTML."""
 
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from html import escape
 
 
@@ -27,3 +28,10 @@ class Summarised:
 
 # MathJax leaves elements of these classes alone, so a dollar sign in a name stays one.
 NO_MATH = "tex2jax_ignore mathjax_ignore"
+
+
+def outward(lower: float, upper: float, digits: int) -> tuple[str, str]:
+    """Two bounds as text, rounded away from each other so that they stay bounds."""
+    pairs = (lower, ROUND_FLOOR), (upper, ROUND_CEILING)
+    low, high = (float(Context(digits, way).create_decimal(value + 0.0)) for value, way in pairs)
+    return f"{low:.{digits}g}", f"{high:.{digits}g}"

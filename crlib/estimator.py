@@ -9,7 +9,7 @@ from . import duality, quadrature
 from ._admissible import Admissible
 from ._arrays import Array, cached_array, dot, frozen, one_each
 from ._parameters import instance
-from ._summary import Summarised
+from ._summary import Summarised, outward
 from .solution import Solution
 
 __all__ = ["Estimate", "estimate"]
@@ -68,7 +68,7 @@ class Estimate(Summarised):
         return {
             "η": f"{self.eta:.4g}",
             **{name: f"{value if value > noise else 0:.4g}" for name, value in rows.items()},
-            "I(u)": f"{self.lower:.7g} to {self.upper:.7g}, {verdict}",
+            "I(u)": f"{' to '.join(outward(self.lower, self.upper, 7))}, {verdict}",
         }
 
 

@@ -138,3 +138,8 @@ def test_the_conforming_solver_against_bounded_least_squares(dim, seed):
 def test_errors_need_an_exact_solution():
     with pytest.raises(ValueError, match="known solution"):
         errors.a_priori(crlib.solve(Problem(domains.interval())))
+
+
+def test_a_printed_bracket_is_rounded_outward():
+    estimate = crlib.estimate(crlib.solve(examples.string().refined(11)))
+    assert "0.2761423 to 0.2761424, guaranteed" in repr(estimate)  # I(u) = 0.27614237...

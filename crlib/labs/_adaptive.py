@@ -44,5 +44,5 @@ def adaptive() -> Panel:
         "budget": _controls.budget(2500, [1000, 2500, 5000, 10000]),
         "step": _controls.whole("step", 0, 0, 1),
     }
-    canvas = Canvas((0.058, 0.33), (0.38, 0.652), (0.725, 0.98))
+    canvas = Canvas((0.068, 0.33), (0.39, 0.652), (0.725, 0.98))
     return Panel("the adaptive loop", controls, frames, canvas)._started()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from .. import cr, domains, plots, rt
 from .._arrays import Array
@@ -32,7 +32,7 @@ def bases() -> Panel:
             _style.titled(left, title)
             # Look along the side, but slightly askew, so that neither of its cells is edge-on.
             nx, ny = mesh.normals[side]
-            left.view_init(24, np.degrees(np.arctan2(ny, nx)) % 180 - 118)
+            left.view_init(22, np.degrees(np.arctan2(ny, nx)) % 180 - 130)
             plots.mesh(right, mesh, patch, r"Raviart–Thomas field $\psi_S$")
             points, vectors = (_SAMPLES @ mesh.corners)[patch], field.at(_SAMPLES)[patch]
             _maps.arrows(right, points.reshape(-1, 2), 0.07 * vectors.reshape(-1, 2), "black")
@@ -40,12 +40,12 @@ def bases() -> Panel:
             right.plot(*ends, color=_style.RED, lw=3, clip_on=False)
             values = " and ".join(f"{value:.2f}" for value in field.divergence[patch])
             place = "on the boundary" if mesh.boundary[side] else "inside"
-            return f"Side {side} (red) lies {place}. The divergence of its field is {values}."
+            return f"Side {side} (red) lies {place}. Grey: φ = 0. The divergence of ψ is {values}."
 
         yield Frame(draw)
 
     controls = {
-        "side": _controls.whole("side S", 16, 0, 32),
+        "side": _controls.whole("side S", 17, 0, 32),
         "pattern": _controls.choice("mesh", ["diagonal", "alternating", "jittered"]),
     }
     canvas = Canvas((0.0, 0.54), (0.58, 0.95), surface=0)
@@ -53,17 +53,21 @@ def bases() -> Panel:
 
 
 def _tent(ax: Any, mesh: Mesh, heights: Array, patch: Array) -> None:
-    """A translucent graph over the mesh's outline, with dots on the midpoints of its sides."""
+    """A translucent graph over the cells nearby, with dots on the midpoints of its sides."""
     faces = np.dstack([mesh.corners, heights])[patch]
-    floor = np.pad(mesh.points[mesh.sides], [(0, 0), (0, 0), (0, 1)])
-    ax.add_collection3d(Line3DCollection(floor, colors=_style.EDGE, linewidths=0.6))
-    ax.add_collection3d(
-        Poly3DCollection(faces, facecolors=_style.SKY, edgecolors=_style.BLUE, alpha=0.6)
-    )
+    ridge = faces[0][heights[patch][0] > 0]
+    nearby = np.isin(mesh.cell_sides, mesh.cell_sides[patch]).any(axis=1) & ~patch
+    floor = np.dstack([mesh.corners, heights])[nearby]
+    for shapes, face, edge in [(floor, "0.8", _style.EDGE), (faces, _style.SKY, _style.BLUE)]:
+        drawn = Poly3DCollection(shapes, facecolors=face, edgecolors=edge, alpha=0.55)
+        ax.add_collection3d(drawn).set_clip_on(False)
     midpoints = ((faces + np.roll(faces, 1, axis=1)) / 2).reshape(-1, 3)
-    ax.plot(*midpoints.T, "o", color="black", ms=4, zorder=9)
-    ax.plot(*faces[0][heights[patch][0] > 0].T, color=_style.RED, lw=3, zorder=8)
-    ax.set(xlim=(0, 1), ylim=(0, 1), zlim=(-1, 1), xticks=[], yticks=[], zticks=[-1, 0, 1])
-    ax.set_box_aspect((1, 1, 0.6), zoom=1.25)
-    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
-        axis.pane.set_alpha(0)
+    ax.plot(*midpoints.T, "o", color="black", ms=4, zorder=9, clip_on=False)
+    ax.plot(*ridge.T, color=_style.RED, lw=3, zorder=8, clip_on=False)
+    x, y, _ = ridge.mean(axis=0)
+    ax.text(x, y, 1.25, "1", ha="center", zorder=9)
+    for corner in faces[heights[patch] < 0]:
+        ax.text(*corner[:2], -1.35, "−1", ha="center", zorder=9)
+    ax.set(xlim=(x - 0.4, x + 0.4), ylim=(y - 0.4, y + 0.4), zlim=(-1, 1))
+    ax.set_box_aspect((1, 1, 0.55), zoom=1.5)
+    ax.set_axis_off()

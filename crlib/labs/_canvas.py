@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.transforms import offset_copy
 
 from ..plots._figure import DPI, WIDTH, Picture
 
@@ -12,7 +13,7 @@ _HEIGHT = 3.25  # inches
 class Canvas:
     """A row of axes, each given as (left, right) in parts of the width.
 
-    The places are fixed because automatic layout would cost as much as the drawing.
+    The places of axes and labels are fixed, because automatic layout would cost as much as the drawing.
     """
 
     def __init__(self, *places: tuple[float, float], surface: int | None = None) -> None:
@@ -23,6 +24,14 @@ class Canvas:
             )
             for i, (left, right) in enumerate(places)
         ]
+        for ax in (ax for ax in self._axes if ax.name != "3d"):
+            for axis, anchor, (x, y) in [
+                (ax.xaxis, (0.5, 0), (0, -20)),
+                (ax.yaxis, (0, 0.5), (-30, 0)),
+            ]:
+                axis.set_label_coords(
+                    *anchor, offset_copy(ax.transAxes, self.figure, x, y, "points")
+                )
 
     def wiped(self) -> list[Any]:
         """The axes without their contents. Unlike `clear`, this keeps the costly ticks."""
@@ -60,4 +69,4 @@ def two_maps() -> Canvas:
 
 def three() -> Canvas:
     """A map, a graph and a narrow graph."""
-    return Canvas((0.062, 0.342), (0.415, 0.735), (0.805, 0.985))
+    return Canvas((0.068, 0.345), (0.42, 0.74), (0.805, 0.985))

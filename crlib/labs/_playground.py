@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from .. import examples, plots
 from .._atomic import FilePath
-from .._summary import NO_MATH
+from .._summary import NO_MATH, outward
 from ..adaptivity import Step, afem
 from ..formulas import formula
 from ..problem import Problem
@@ -149,7 +149,7 @@ class _Playground(Panel):
         verdict = verdict if bounds.guaranteed else "the upper end not guaranteed: g is curved"
         return (
             f"{last.unknowns:,} unknowns, η = {bounds.eta:.3g}, "
-            f"{bounds.lower:.6g} ≤ I(u) ≤ {bounds.upper:.6g} ({verdict}). "
+            f"{' ≤ I(u) ≤ '.join(outward(bounds.lower, bounds.upper, 6))} ({verdict}). "
             f"Active set steps in all: {sum(getattr(step.solution, 'step', 0) for step in steps)}."
         )
 

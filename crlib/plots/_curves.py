@@ -52,7 +52,7 @@ def bracket(
     x = np.array([max(step.unknowns, 1) for step in steps])
     lower, upper = np.array([(step.estimate.lower, step.estimate.upper) for step in steps]).T
     sure = all(step.estimate.guaranteed for step in steps)
-    labels = ["I(v)" if sure else "I(v), not guaranteed", "lower bound"]
+    labels = ["I(v)" if sure else "I(v), no bound", "lower bound"]
     for y, label, (colour, marker) in zip((upper, lower), labels, _style.SERIES):
         look = {"ls": "--", "mfc": "white"} if dashed else {"label": label}
         ax.plot(x, y, color=colour, marker=marker, ms=4, lw=1.3, **look)  # type: ignore[arg-type]
