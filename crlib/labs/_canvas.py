@@ -13,7 +13,7 @@ _HEIGHT = 3.25  # inches
 class Canvas:
     """A row of axes, each given as (left, right) in parts of the width.
 
-    The places of axes and labels are fixed, because automatic layout would cost as much as the drawing.
+    Axes and labels have fixed places, as automatic layout would cost as much as the drawing.
     """
 
     def __init__(self, *places: tuple[float, float], surface: int | None = None) -> None:
