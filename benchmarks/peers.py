@@ -9,7 +9,7 @@ from scipy.sparse import block_array, csc_matrix, triu
 from scipy.sparse.linalg import spsolve
 
 from crlib import Problem, cr
-from crlib._arrays import Array
+from crlib._support.arrays import Array
 
 TOLERANCE = 1e-11
 

@@ -14,6 +14,7 @@ import numpy as np
 
 import crlib
 from crlib import Problem, Table, examples
+from crlib.mesh import refined_uniformly
 
 from . import peers
 
@@ -43,7 +44,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 def ours(name: str, times: int, bare: bool) -> tuple[float, crlib.Solution]:
     """From a new mesh to the solution: quadrature of the data, assembly and all coarser levels."""
     start: Problem = getattr(examples, name)()
-    mesh = start.mesh._refined_uniformly(times)
+    mesh = refined_uniformly(start.mesh, times)
     mesh = crlib.Mesh(mesh.points, mesh.cells) if bare else mesh
     return timed(lambda: crlib.solve(start.on(mesh)))
 

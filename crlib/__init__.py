@@ -8,19 +8,19 @@ from importlib import import_module as _import_module
 from typing import Any as _Any
 
 from . import convergence, cr, domains, duality, errors, examples, limits, p0, p1, quadrature, rt
-from ._program import SolverError
 from .adaptivity import Step, afem, doerfler
 from .conforming import solve_conforming
+from .data.formulas import FormulaError, formula
 from .estimator import Estimate, estimate
-from .export import write_vtu
-from .formulas import FormulaError, formula
+from .files.meshes import read_mesh
+from .files.tables import Table
+from .files.vtu import write_vtu
 from .mesh import Mesh
-from .mesh_files import read_mesh
 from .problem import Exact, Problem
+from .qp.program import SolverError
 from .semismooth import Iterate, active_set
 from .solution import Solution
 from .solver import solve, solve_penalized
-from .tables import Table
 
 __all__ = [
     "Estimate",

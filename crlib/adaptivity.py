@@ -9,9 +9,9 @@ from itertools import count
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import EPS, Array, dot, frozen, largest
-from ._parameters import fraction, instance, one_of, positive, whole_number
-from ._summary import Summarised
+from ._support.arguments import fraction, instance, one_of, positive, whole_number
+from ._support.arrays import EPS, Array, dot, frozen, largest
+from ._support.summary import Summarised
 from .estimator import Estimate, estimate
 from .limits import SizeLimitError
 from .mesh import Mesh
@@ -45,12 +45,12 @@ class Step(Summarised):
         """The number of sides off Γ_D."""
         return self.solution.problem.unknowns
 
-    def _summary(self) -> dict[str, str]:
+    def summary(self) -> dict[str, str]:
         return {
             "index": str(self.index),
             "unknowns": f"{self.unknowns:,}",
             "marked": f"{len(self.marked):,} of {len(self.mesh.cells):,} cells",
-            **self.estimate._summary(),
+            **self.estimate.summary(),
         }
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.sparse import eye_array
 
-from . import _assembly, _search
-from ._arrays import Array, largest
-from ._parameters import instance
-from ._program import Program
+from . import assembly
+from ._support.arguments import instance
+from ._support.arrays import Array, largest
 from .problem import Problem
+from .qp import search
+from .qp.program import Program
 
 __all__ = ["solve_conforming"]
 
@@ -20,7 +21,7 @@ def solve_conforming(problem: Problem) -> Array:
     instance(problem, Problem, "solve_conforming")
     mesh, d, fixed = problem.mesh, problem.mesh.dim, problem.dirichlet_nodes
     v = np.zeros(len(mesh.points))
-    v[fixed] = problem._g(mesh.points[fixed].T)
+    v[fixed] = problem.dirichlet_at(mesh.points[fixed].T)
     free = np.delete(np.arange(len(v)), fixed)
     if not len(free):
         return v
@@ -29,9 +30,8 @@ def solve_conforming(problem: Problem) -> Array:
         weighted = np.broadcast_to(mesh.volumes[:, None] * local, mesh.cells.shape)
         return np.bincount(mesh.cells.ravel(), weighted.ravel())[free]
 
-    slopes = np.sqrt(mesh.volumes)[:, None, None] * mesh.gradients.transpose(0, 2, 1)
-    gradient = _assembly.by_rows(slopes, np.repeat(mesh.cells, d, axis=0), len(v))
-    tilt = np.einsum("tix,tx->ti", mesh.gradients, problem._load_moments[2])
+    gradient = assembly.gradient_matrix(assembly.local_gradients(mesh), mesh.cells, len(v))
+    tilt = np.einsum("tix,tx->ti", mesh.gradients, problem.load_moment)
     load = at_nodes(problem.load_h[:, None] / (d + 1) + tilt)
     stiffness = at_nodes((mesh.gradients**2).sum(axis=2))
     program = Program(
@@ -39,13 +39,13 @@ def solve_conforming(problem: Problem) -> Array:
         gradient @ v,
         load,
         eye_array(len(free), format="csr"),
-        problem._chi(mesh.points[free].T),
+        problem.obstacle_at(mesh.points[free].T),
         stiffness,
         compliance=np.zeros(len(free)),
-        softest=float(mesh.volumes.sum() ** (1 - 2 / d)),
+        softest=assembly.softest_stiffness(mesh),
         data_scale=largest(v, load / stiffness),
         order="MMD_AT_PLUS_A",
     )
     volumes = at_nodes(np.full(d + 1, 1 / (d + 1)))
-    v[free] = _search.finish(program, _search.from_scratch(program, volumes), volumes)[0].u
+    v[free] = search.finish(program, search.from_scratch(program, volumes), volumes)[0].u
     return v

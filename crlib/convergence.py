@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array
+from ._support.arrays import Array
 
 __all__ = ["aitken", "eoc", "rate"]
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from . import _assembly, quadrature
-from ._arrays import Array, one_each
-from ._data import Data
+from . import assembly, quadrature
+from ._support.arrays import Array, one_each
+from .data.evaluation import Data
 from .mesh import Mesh
 
 __all__ = [
@@ -48,20 +48,20 @@ def corner_values(mesh: Mesh, v: ArrayLike) -> Array:
 
 def stiffness(mesh: Mesh) -> csr_array:
     """(s, s) the matrix A of (∇_h φ_S, ∇_h φ_S')."""
-    return _assembly.assemble(mesh.dim**2 * _assembly.local_stiffness(mesh), mesh.cell_sides)
+    return assembly.assemble(mesh.dim**2 * assembly.local_stiffness(mesh), mesh.cell_sides)
 
 
 def mass(mesh: Mesh) -> csr_array:
     """(s, s) the matrix of (φ_S, φ_S'), which is diagonal in 2D."""
     d = mesh.dim
     local = (2 - d + d**2 * np.eye(d + 1)) / ((d + 1) * (d + 2))
-    return _assembly.assemble(mesh.volumes[:, None, None] * local, mesh.cell_sides)
+    return assembly.assemble(mesh.volumes[:, None, None] * local, mesh.cell_sides)
 
 
 def mean_matrix(mesh: Mesh) -> csr_array:
     """(m, s) the matrix B with B v = Π_h v."""
     values = np.full(mesh.cells.shape, 1 / (mesh.dim + 1))
-    return _assembly.by_rows(values, mesh.cell_sides, len(mesh.sides))
+    return assembly.by_rows(values, mesh.cell_sides, len(mesh.sides))
 
 
 def _local(mesh: Mesh, v: ArrayLike) -> Array:

@@ -1,6 +1,6 @@
 """Meshes of simple domains, with named parts of the boundary."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import permutations
 from math import prod
 
@@ -8,13 +8,13 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from . import limits
-from ._arrays import Array
-from ._parameters import one_of, whole_number
-from .mesh import Mesh
+from ._support.arguments import one_of, whole_number
+from ._support.arrays import Array
+from .mesh import Mesh, with_groups
 
 __all__ = ["box", "disc", "interval", "l_shape", "rectangle"]
 
-_PATTERNS = ("diagonal", "alternating", "crossed", "jittered")
+PATTERNS = ("diagonal", "alternating", "crossed", "jittered")
 
 
 def interval(n: int = 8, lower: float = 0.0, upper: float = 1.0) -> Mesh:
@@ -47,12 +47,9 @@ def l_shape(n: int = 4, size: float = 2.0, pattern: str = "diagonal", seed: int 
     n = whole_number(n, "n", least=1)
     points, cells = _triangles(2 * n, (-size, -size), (size, size), pattern, seed, keep_axes=True)
     x, y = points[cells].mean(axis=1).T
-    near = size * (1 - 1e-9)
-    return _named(
-        Mesh(points, cells[(x < 0) | (y > 0)]),
-        notch=lambda x: np.abs(x).max(axis=0) < near,
-        outer=lambda x: np.abs(x).max(axis=0) >= near,
-    )
+    mesh = Mesh(points, cells[(x < 0) | (y > 0)])
+    notch = np.abs(mesh.side_midpoints).max(axis=1) < size * (1 - 1e-9)
+    return with_groups(mesh, {"notch": notch, "outer": ~notch})
 
 
 def disc(n: int = 4, radius: float = 1.0) -> Mesh:
@@ -63,13 +60,14 @@ def disc(n: int = 4, radius: float = 1.0) -> Mesh:
     n = whole_number(n, "n", least=1)
     if not 0 < radius < np.inf:
         raise ValueError(f"the radius must be positive and finite, not {radius}")
-    limits._check_cells(6 * n * n, 2)
+    limits.check_cells(6 * n * n, 2)
     rings = [k * np.exp(2j * np.pi * np.arange(6 * k) / (6 * k)) for k in range(1, n + 1)]
     z = np.concatenate([[0], *rings]) / n
     points = np.column_stack([z.real, z.imag])
     cells = np.sort(Delaunay(points).simplices, axis=1)
     mesh = Mesh(radius * points, cells[np.lexsort(cells.T)])
-    return _named(mesh, upper=lambda x: x[1] > 0, lower=lambda x: x[1] < 0)
+    y = mesh.side_midpoints[:, 1]
+    return with_groups(mesh, {"upper": y > 0, "lower": y < 0})
 
 
 def box(
@@ -99,7 +97,7 @@ def _grid(
         raise ValueError(f"n, lower and upper need {dim} entries, not {n}, {lower} and {upper}")
     if not all(-np.inf < a < b < np.inf for a, b in zip(lower, upper)):
         raise ValueError(f"lower {lower} must be finite and below upper {upper} in each entry")
-    limits._check_cells(prod(counts) * cells_per_box, dim)
+    limits.check_cells(prod(counts) * cells_per_box, dim)
     axes = [np.linspace(a, b, k + 1) for a, b, k in zip(lower, upper, counts)]
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     points = grid.reshape(-1, dim)
@@ -129,7 +127,7 @@ def _triangles(
     seed: int,
     keep_axes: bool = False,
 ) -> tuple[Array, Array]:
-    one_of(pattern, _PATTERNS, "pattern")
+    one_of(pattern, PATTERNS, "pattern")
     points, index = _grid(n, lower, upper, dim=2, cells_per_box=4 if pattern == "crossed" else 2)
     a, b, c, d = (_corner(index, offsets) for offsets in [(0, 0), (1, 0), (1, 1), (0, 1)])
     if pattern == "crossed":
@@ -152,15 +150,9 @@ def _triangles(
 
 def _with_faces(points: Array, cells: Array, names: list[tuple[str, str]]) -> Mesh:
     mesh = Mesh(points, cells)
-    outer = mesh.sides[mesh.boundary]
-    groups = {
-        name: outer[(points[outer, axis] == end).all(axis=1)]
+    faces = {
+        name: (points[mesh.sides, axis] == end).all(axis=1)
         for axis, pair in enumerate(names)
         for name, end in zip(pair, (points[:, axis].min(), points[:, axis].max()))
     }
-    return Mesh(points, cells, groups)
-
-
-def _named(mesh: Mesh, **parts: Callable[[Array], Array]) -> Mesh:
-    outer, x = mesh.sides[mesh.boundary], mesh.side_midpoints[mesh.boundary].T
-    return Mesh(mesh.points, mesh.cells, {name: outer[part(x)] for name, part in parts.items()})
+    return with_groups(mesh, faces)

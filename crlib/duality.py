@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import cr, p1, quadrature, rt
-from ._arrays import Array, dot, largest, one_each
+from ._support.arrays import Array, dot, largest, one_each
 from .problem import Problem
 
 __all__ = [
@@ -43,10 +43,10 @@ def discrete_primal_energy(problem: Problem, v: ArrayLike, constrained: bool = T
 def discrete_dual_energy(problem: Problem, y: rt.Field, constrained: bool = True) -> float:
     """D_h(y) = −½‖Π_h y‖² − (div y + f_h, χ_h) + (y·n, g) if div y + f_h ≤ 0 and y ∈ RT_N."""
     multiplier = y.divergence + problem.load_h
-    if constrained and not _dual_admissible(problem, y, multiplier):
+    if constrained and not dual_admissible(problem, y, multiplier):
         return -np.inf
     inside = -dot(y.means, y.means) / 2 - multiplier * problem.obstacle_h
-    return float(problem.mesh.volumes @ inside) + _boundary_work(y, problem.dirichlet_h)
+    return float(problem.mesh.volumes @ inside) + boundary_work(y, problem.dirichlet_h)
 
 
 def primal_energy(problem: Problem, v: ArrayLike, constrained: bool = True) -> float:
@@ -58,13 +58,13 @@ def primal_energy(problem: Problem, v: ArrayLike, constrained: bool = True) -> f
     gradient, means = p1.gradient(mesh, v), p1.means(mesh, v)
     if constrained:
         slack, nodes = _value_slack(problem, v), problem.dirichlet_nodes
-        below = quadrature._means(
-            mesh, lambda at: [problem._chi(at.x) > at.affine(means, gradient) + slack]
+        below = quadrature.cell_means(
+            mesh, lambda at: [problem.obstacle_at(at.x) > at.affine(means, gradient) + slack]
         )
-        missed = largest(v[nodes] - problem._g(mesh.points[nodes].T))
-        if below.any() or max(missed, (problem._chi(mesh.points.T) - v).max()) > slack:
+        missed = largest(v[nodes] - problem.dirichlet_at(mesh.points[nodes].T))
+        if below.any() or max(missed, (problem.obstacle_at(mesh.points.T) - v).max()) > slack:
             return np.inf
-    work = problem.load_h * means + dot(problem._load_moments[2], gradient)
+    work = problem.load_h * means + dot(problem.load_moment, gradient)
     return float(mesh.volumes @ (dot(gradient, gradient) / 2 - work))
 
 
@@ -75,31 +75,32 @@ def dual_energy(problem: Problem, y: rt.Field, constrained: bool = True) -> floa
     """
     mesh, peak = problem.mesh, np.empty(len(problem.mesh.cells))
 
-    def obstacle_work(at: quadrature._Points) -> list[Array]:
-        multiplier = y.divergence[at.cells, None] + problem._f(at.x)
+    def obstacle_work(at: quadrature.Points) -> list[Array]:
+        multiplier = y.divergence[at.cells, None] + problem.load_at(at.x)
         peak[at.cells] = multiplier.max(axis=1)
-        return [multiplier * problem._chi(at.x)]
+        return [multiplier * problem.obstacle_at(at.x)]
 
-    inside = -dot(y.means, y.means) / 2 - quadrature._means(mesh, obstacle_work)[0]
-    if constrained and not _dual_admissible(problem, y, peak):
+    inside = -dot(y.means, y.means) / 2 - quadrature.cell_means(mesh, obstacle_work)[0]
+    if constrained and not dual_admissible(problem, y, peak):
         return -np.inf
-    boundary = _boundary_work(y, problem._dirichlet_means)
+    boundary = boundary_work(y, problem.dirichlet_means)
     return float(mesh.volumes @ inside - y.variation.sum() / 2) + boundary
 
 
-def _boundary_work(y: rt.Field, values: Array) -> float:
+def boundary_work(y: rt.Field, values: Array) -> float:
     """(y·n, v) on the boundary, from the side means of v, which are 0 off Γ_D."""
     return float(np.sum(y.outflow * values[y.mesh.cell_sides]))
 
 
-def _value_slack(problem: Problem, v: Array) -> float:
-    return _SLACK * largest(v, problem.load_h * problem.mesh.diameters**2)
-
-
-def _dual_admissible(problem: Problem, y: rt.Field, multiplier: Array) -> bool:
+def dual_admissible(problem: Problem, y: rt.Field, multiplier: Array) -> bool:
+    """Whether y lies in RT_N and the multiplier (m,) is ≤ 0, both up to rounding."""
     mesh = problem.mesh
     leaks = mesh.side_areas * np.where(problem.neumann_sides, y.normal, y.jumps)
     # Rounding in the values of u_h alone gives flows of about ε |u| |S| / h.
     noise = 1e-4 * largest(problem.dirichlet_h) * largest(mesh.volumes / mesh.diameters**2)
     slack = _SLACK * max(largest(y.outflow, mesh.volumes * problem.load_h), noise)
     return max(largest(leaks), (mesh.volumes * multiplier).max()) <= slack
+
+
+def _value_slack(problem: Problem, v: Array) -> float:
+    return _SLACK * largest(v, problem.load_h * problem.mesh.diameters**2)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import spsolve
 
-from . import _topology, cr, p1, quadrature, rt
-from ._arrays import Array, dot
-from ._data import evaluate
-from ._parameters import instance
+from . import cr, p1, quadrature, rt
+from ._support.arguments import instance
+from ._support.arrays import Array, dot
+from .data.evaluation import evaluate
 from .estimator import Estimate
+from .mesh import ancestors
 from .problem import Exact, Problem
 from .solution import Solution
 
@@ -60,21 +61,21 @@ class APosteriori:
 def a_priori(solution: Solution) -> APriori:
     """The errors of u_h, z_h and λ_h against the exact solution and against its interpolants."""
     instance(solution, Solution, "a_priori")
-    mesh, exact = solution.mesh, _exact(solution.problem)
+    mesh, exact = solution.mesh, exact_of(solution.problem)
     degree, force = _DEGREE[mesh.dim], -mesh.volumes * solution.multiplier
 
-    def integrands(at: quadrature._Points) -> list[Array]:
+    def integrands(at: quadrature.Points) -> list[Array]:
         z = _gradient(exact, at.x)
         return [
             _square(at.constant(solution.gradient) - z),
-            _square(solution.flux._at(at) - z),
+            _square(at.field(solution.flux.means, solution.flux.divergence) - z),
             evaluate(exact.u, at.x, "the exact solution"),
         ]
 
     def norm(field: Array) -> float:
         return float(np.sqrt(mesh.volumes @ dot(field, field)))
 
-    u, z, means = quadrature._means(mesh, integrands, degree)
+    u, z, means = quadrature.cell_means(mesh, integrands, degree)
     difference = cr.interpolate(mesh, exact.u, degree) - solution.u
     return APriori(
         float(np.sqrt(mesh.volumes @ u)),
@@ -90,19 +91,19 @@ def a_posteriori(estimate: Estimate) -> APosteriori:
     """The errors of v, u_h and z_h on each cell, and the energy error."""
     instance(estimate, Estimate, "a_posteriori")
     solution = estimate.solution
-    mesh, exact = solution.mesh, _exact(solution.problem)
+    mesh, exact = solution.mesh, exact_of(solution.problem)
 
-    def integrands(at: quadrature._Points) -> list[Array]:
-        z, (_, gradient, chi) = _gradient(exact, at.x), estimate._v.at(at)
+    def integrands(at: quadrature.Points) -> list[Array]:
+        z, (_, gradient, chi) = _gradient(exact, at.x), estimate.admissible.at(at)
         clearance = evaluate(exact.u, at.x, "the exact solution") - chi
         return [
             _square(gradient - z),
             _square(at.constant(solution.gradient) - z),
-            _square(solution.flux._at(at) - z),
+            _square(at.field(solution.flux.means, solution.flux.divergence) - z),
             -solution.multiplier[at.cells, None] * clearance,
         ]
 
-    v, u, z, complementarity = mesh.volumes * quadrature._means(mesh, integrands)
+    v, u, z, complementarity = mesh.volumes * quadrature.cell_means(mesh, integrands)
     return APosteriori(v, u, z, complementarity, energy(estimate))
 
 
@@ -110,14 +111,14 @@ def energy(estimate: Estimate) -> float:
     """½‖∇v − ∇u‖² + ⟨−Λ, v − u⟩, computed as I(v) − I(u) − (∇u·n, v − g) on Γ_D."""
     instance(estimate, Estimate, "energy")
     problem, mesh = estimate.solution.problem, estimate.solution.mesh
-    exact, sides = _exact(problem), problem.dirichlet_sides
+    exact, sides = exact_of(problem), problem.dirichlet_sides
     if exact.energy is None:
         raise ValueError("this error needs the exact energy; pass crlib.Exact(..., energy=...)")
     if estimate.guaranteed:
         return estimate.upper - exact.energy
-    x, weights, values = estimate._v.on_dirichlet_sides()
+    x, weights, values = estimate.admissible.on_dirichlet_sides()
     flow = np.einsum("xkq,kx->kq", _gradient(exact, x), mesh.normals[sides])
-    missed = mesh.side_areas[sides] @ (flow * (values - problem._g(x))) @ weights
+    missed = mesh.side_areas[sides] @ (flow * (values - problem.dirichlet_at(x))) @ weights
     return float(estimate.upper - exact.energy - missed)
 
 
@@ -128,11 +129,11 @@ def multiplier(solution: Solution, refinements: int = 2) -> Array:
     finer mesh has (∇r, ∇φ) = ⟨Λ_h − Λ, φ⟩ = (∇u, ∇φ) + (λ_h − f, φ) for all φ that vanish on Γ_D.
     """
     instance(solution, Solution, "multiplier")
-    exact, fine = _exact(solution.problem), solution.problem.refined(refinements)
-    mesh, cells = fine.mesh, _topology.ancestors(fine.mesh, solution.mesh)
+    exact, fine = exact_of(solution.problem), solution.problem.refined(refinements)
+    mesh, cells = fine.mesh, ancestors(fine.mesh, solution.mesh)
     assert cells is not None
-    slopes = quadrature._means(mesh, lambda at: list(_gradient(exact, at.x))).T
-    local = np.einsum("tix,tx->ti", mesh.gradients, slopes - fine._load_moments[2])
+    slopes = quadrature.cell_means(mesh, lambda at: list(_gradient(exact, at.x))).T
+    local = np.einsum("tix,tx->ti", mesh.gradients, slopes - fine.load_moment)
     local += (solution.multiplier[cells] - fine.load_h)[:, None] / (mesh.dim + 1)
     work = np.bincount(mesh.cells.ravel(), (mesh.volumes[:, None] * local).ravel())
     riesz, free = np.zeros(len(work)), np.delete(np.arange(len(work)), fine.dirichlet_nodes)
@@ -142,7 +143,8 @@ def multiplier(solution: Solution, refinements: int = 2) -> Array:
     return np.bincount(cells, mesh.volumes * dot(gradient, gradient))
 
 
-def _exact(problem: Problem) -> Exact:
+def exact_of(problem: Problem) -> Exact:
+    """The known solution, or an error that says how to give one."""
     if problem.exact is None:
         raise ValueError("errors need a known solution; pass exact=crlib.Exact(...) to the problem")
     return problem.exact

@@ -20,7 +20,8 @@ class SizeLimitError(ValueError):
     """A mesh or a file would be larger than `crlib.limits` allows."""
 
 
-def _check_cells(count: int, dim: int) -> None:
+def check_cells(count: int, dim: int) -> None:
+    """Refuse a mesh of so many cells, if it is past its limit."""
     name, limit = ("max_cells_3d", max_cells_3d) if dim == 3 else ("max_cells", max_cells)
     if count > limit:
         raise SizeLimitError(

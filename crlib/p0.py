@@ -1,8 +1,8 @@
 """Cell-wise constant functions: one value for each cell."""
 
 from . import quadrature
-from ._arrays import Array
-from ._data import Data
+from ._support.arrays import Array
+from .data.evaluation import Data
 from .mesh import Mesh
 
 __all__ = ["project"]

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from . import _assembly, cr
-from ._arrays import Array, one_each
-from ._data import Data, evaluate
+from . import assembly, cr
+from ._support.arrays import Array, one_each
+from .data.evaluation import Data, evaluate
 from .mesh import Mesh
 
 __all__ = ["average", "gradient", "interpolate", "means", "stiffness", "to_cr"]
@@ -44,7 +44,7 @@ def gradient(mesh: Mesh, v: ArrayLike) -> Array:
 
 def stiffness(mesh: Mesh) -> csr_array:
     """(n, n) the matrix of (∇φ_z, ∇φ_z')."""
-    return _assembly.assemble(_assembly.local_stiffness(mesh), mesh.cells)
+    return assembly.assemble(assembly.local_stiffness(mesh), mesh.cells)
 
 
 def _nodal(mesh: Mesh, v: ArrayLike) -> Array:

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _topology, cr, p1, quadrature
-from ._arrays import Array, cached_array, frozen, largest, place
-from ._data import Data, evaluate
-from ._parameters import instance, one_of
-from ._summary import Summarised
-from .mesh import Mesh
+from . import cr, p1, quadrature
+from ._support.arguments import instance, one_of
+from ._support.arrays import Array, cached_array, frozen, largest, place
+from ._support.summary import Summarised
+from .data.evaluation import Data, evaluate
+from .mesh import Mesh, ancestors, refined_uniformly, side_ancestors, topology
 
 __all__ = ["Exact", "Problem"]
 
@@ -68,19 +68,19 @@ class Problem(Summarised):
         """The same data on another mesh. A refinement inherits Γ_D and Γ_N side by side."""
         if mesh is self.mesh:
             return self
-        cells = _topology.ancestors(mesh, self.mesh) if isinstance(mesh, Mesh) else None
+        cells = ancestors(mesh, self.mesh) if isinstance(mesh, Mesh) else None
         if cells is None:
             exact = self.exact if _same_domain(mesh, self.mesh) else None
             return replace(self, mesh=mesh, exact=exact, _inherited=None)
         inherited = np.zeros(len(mesh.sides), dtype=bool)
         if self.neumann_sides.any():
-            origin = _topology.side_ancestors(mesh, self.mesh, cells)
+            origin = side_ancestors(mesh, self.mesh, cells)
             inherited = mesh.boundary & self.neumann_sides[origin]
         return replace(self, mesh=mesh, _inherited=inherited)
 
     def refined(self, times: int = 1) -> Problem:
         """The same data after so many uniform refinements."""
-        return self.on(self.mesh._refined_uniformly(times))
+        return self.on(refined_uniformly(self.mesh, times))
 
     # The boundary
 
@@ -133,59 +133,74 @@ class Problem(Summarised):
         """(m,) χ_h = Π_h Π_h^cr χ."""
         # Where χ touches g, rounding must not make the constraint impossible to meet.
         ceiling = np.where(self.dirichlet_sides, self.dirichlet_h, np.inf)
-        return cr.means(self.mesh, np.minimum(self._obstacle_on_sides, ceiling))
+        return cr.means(self.mesh, np.minimum(self.obstacle_on_sides, ceiling))
 
     @cached_array
     def dirichlet_h(self) -> Array:
         """(s,) the values g_S on Γ_D, and 0 on the other sides."""
-        return (
-            self._on_boundary(1) if self.boundary_values == "midpoints" else self._dirichlet_means
-        )
+        return self._on_boundary(1) if self.boundary_values == "midpoints" else self.dirichlet_means
 
     def averaged(self, v: ArrayLike) -> Array:
         """(n,) the node average Π_h^av v of a Crouzeix–Raviart function, equal to g on Γ_D."""
         nodal = p1.average(self.mesh, v)
-        nodal[self.dirichlet_nodes] = self._g(self.mesh.points[self.dirichlet_nodes].T)
+        nodal[self.dirichlet_nodes] = self.dirichlet_at(self.mesh.points[self.dirichlet_nodes].T)
         return nodal
 
-    def _f(self, x: Array) -> Array:
+    # The data as given
+
+    def load_at(self, x: Array) -> Array:
+        """(...) the values of f at the points x (d, ...)."""
         return evaluate(self.load, x, "the load")
 
-    def _chi(self, x: Array) -> Array:
+    def obstacle_at(self, x: Array) -> Array:
+        """(...) the values of χ at the points x (d, ...)."""
         return evaluate(self.obstacle, x, "the obstacle")
 
-    def _g(self, x: Array) -> Array:
+    def dirichlet_at(self, x: Array) -> Array:
+        """(...) the values of g at the points x (d, ...)."""
         return evaluate(self.dirichlet, x, "the Dirichlet value")
 
     def _on_boundary(self, degree: int | None) -> Array:
-        x, weights = quadrature._side_points(self.mesh, self.dirichlet_sides, degree)
-        g, values = self._g(x), np.zeros(len(self.mesh.sides))
+        x, weights = quadrature.side_points(self.mesh, self.dirichlet_sides, degree)
+        g, values = self.dirichlet_at(x), np.zeros(len(self.mesh.sides))
         values[self.dirichlet_sides] = g[:, 0] + (g - g[:, :1]) @ weights
         return values
 
     @cached_array
-    def _dirichlet_means(self) -> Array:
+    def dirichlet_means(self) -> Array:
+        """(s,) the side means of g on Γ_D, whatever `boundary_values` is, and 0 elsewhere."""
         return self._on_boundary(None)
 
     @cached_array
-    def _obstacle_on_sides(self) -> Array:
-        return quadrature._side_means(self.mesh, self.obstacle, "the obstacle")
+    def obstacle_on_sides(self) -> Array:
+        """(s,) Π_h^cr χ, the side means of the obstacle."""
+        return quadrature.data_on_sides(self.mesh, self.obstacle, "the obstacle")
+
+    @cached_array
+    def load_variance(self) -> Array:
+        """(m,) the cell means of (f − f_h)²."""
+        return self._load_moments[1]
+
+    @cached_array
+    def load_moment(self) -> Array:
+        """(m, d) the cell means of f (x − x_T)."""
+        return self._load_moments[2]
 
     @cached_property
     def _load_moments(self) -> tuple[Array, Array, Array]:
-        """The cell means of f (m,), of (f − f_h)² (m,) and of f (x − x_T) (m, d)."""
+        """`load_h`, `load_variance` and `load_moment`, from one evaluation of f."""
         m, d = len(self.mesh.cells), self.mesh.dim
         if not callable(self.load):
-            value = self._f(self.mesh.points[:1].T)[0]
+            value = self.load_at(self.mesh.points[:1].T)[0]
             return np.full(m, value), np.zeros(m), np.zeros((m, d))
 
-        def moments(at: quadrature._Points) -> list[Array]:
-            f = self._f(at.x)
+        def moments(at: quadrature.Points) -> list[Array]:
+            f = self.load_at(at.x)
             rest = f - f[:, :1]  # exactly zero where f is constant
             rest -= (rest @ at.weights)[:, None]
             return [f, rest**2, *(rest * at.offsets)]
 
-        mean, variance, *first = quadrature._means(self.mesh, moments)
+        mean, variance, *first = quadrature.cell_means(self.mesh, moments)
         return mean, variance, np.column_stack(first)
 
     # Checks
@@ -193,7 +208,7 @@ class Problem(Summarised):
     def _check_anchored(self) -> None:
         if not self.neumann_sides.any():
             return
-        piece = _topology.pieces(self.mesh)
+        piece = topology.pieces(self.mesh.side_cells)
         loose = ~np.isin(piece, piece[self.mesh.side_cells[self.dirichlet_sides, 0]])
         if loose.any():
             where = place(self.mesh.barycenters[loose.argmax()])
@@ -204,12 +219,12 @@ class Problem(Summarised):
 
     def _check_compatible(self) -> None:
         mesh, sides = self.mesh, self.dirichlet_sides
-        inner = quadrature._side_points(mesh, sides, None)[0]
+        inner = quadrature.side_points(mesh, sides, None)[0]
         x = np.concatenate([inner, mesh.points.T[:, mesh.sides[sides]]], axis=2)
-        chi, g = self._chi(x), self._g(x)
-        nearby = self._obstacle_on_sides[mesh.cell_sides[mesh.side_cells[sides, 0]]]
+        chi, g = self.obstacle_at(x), self.dirichlet_at(x)
+        nearby = self.obstacle_on_sides[mesh.cell_sides[mesh.side_cells[sides, 0]]]
         scale = np.maximum(
-            np.abs(nearby - g[:, :1]).max(axis=1), self._obstacle_on_sides.max() - g.min()
+            np.abs(nearby - g[:, :1]).max(axis=1), self.obstacle_on_sides.max() - g.min()
         )
         excess = chi - g - 1e-8 * scale[:, None] - 1e-14 * largest(g)
         if excess.max() > 0:
@@ -220,7 +235,7 @@ class Problem(Summarised):
                 "admissible. Lower the obstacle, raise g, or make that side a Neumann side."
             )
 
-    def _summary(self) -> dict[str, str]:
+    def summary(self) -> dict[str, str]:
         def span(values: Array) -> str:
             low, high = f"{values.min() + 0.0:.4g}", f"{values.max() + 0.0:.4g}"
             return low if low == high else f"{low} to {high}"

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import roots_jacobi
 
-from ._arrays import Array, frozen
-from ._data import Data, evaluate
-from ._parameters import whole_number
+from ._support.arguments import whole_number
+from ._support.arrays import Array, frozen
+from .data.evaluation import Data, evaluate
 from .mesh import Mesh
 
 __all__ = ["integrate", "rule", "side_means"]
 
-_DEGREE = {1: 15, 2: 7, 3: 5}  # the default in each dimension: 8, 16 and 27 points in a cell
+DEGREE = {1: 15, 2: 7, 3: 5}  # the default in each dimension: 8, 16 and 27 points in a cell
 _BLOCK = 2**15  # points handled at once, so that work arrays stay in the cache
 
 
@@ -40,16 +40,19 @@ def rule(dim: int, degree: int) -> tuple[Array, Array]:
 
 def integrate(mesh: Mesh, function: Data, degree: int | None = None) -> Array:
     """(m,) the integral of a function over each cell."""
-    means = _means(mesh, lambda at: [evaluate(function, at.x, "the function")], degree)
+    means = cell_means(mesh, lambda at: [evaluate(function, at.x, "the function")], degree)
     return mesh.volumes * means[0]
 
 
 def side_means(mesh: Mesh, function: Data, degree: int | None = None) -> Array:
     """(s,) the mean of a function over each side."""
-    return _side_means(mesh, function, "the function", degree)
+    return data_on_sides(mesh, function, "the function", degree)
 
 
-class _Points(NamedTuple):
+# For the other modules of the method
+
+
+class Points(NamedTuple):
     """The q quadrature points in each of k cells."""
 
     cells: slice
@@ -67,12 +70,16 @@ class _Points(NamedTuple):
         """(d, k, 1) a cell-wise constant vector field (m, d)."""
         return vectors[self.cells].T[:, :, None]
 
+    def field(self, means: Array, divergence: Array) -> Array:
+        """(d, k, q) the field a + (b / d)(x − x_T), with means a (m, d) and divergence b (m,)."""
+        return self.constant(means) + divergence[self.cells, None] / len(self.x) * self.offsets
 
-def _means(
-    mesh: Mesh, integrands: Callable[[_Points], list[Array]], degree: int | None = None
+
+def cell_means(
+    mesh: Mesh, integrands: Callable[[Points], list[Array]], degree: int | None = None
 ) -> Array:
     """(j, m) the cell means of j integrands, each of shape (k, q) on a block of cells."""
-    barycentric, weights = rule(mesh.dim, _DEGREE[mesh.dim] if degree is None else degree)
+    barycentric, weights = rule(mesh.dim, DEGREE[mesh.dim] if degree is None else degree)
     centred = (barycentric - 1 / (mesh.dim + 1)).T
     step, blocks = max(1, _BLOCK // len(weights)), []
     for start in range(0, len(mesh.cells), step):
@@ -81,18 +88,18 @@ def _means(
         corners = mesh.points.T[:, np.sort(mesh.cells[cells], axis=1)]
         offsets = (corners - corners[:, :, :1]) @ centred
         x = mesh.barycenters[cells].T[:, :, None] + offsets
-        blocks.append([f @ weights for f in integrands(_Points(cells, x, offsets, weights))])
+        blocks.append([f @ weights for f in integrands(Points(cells, x, offsets, weights))])
     return np.hstack(blocks)
 
 
-def _side_points(mesh: Mesh, sides: Array | slice, degree: int | None) -> tuple[Array, Array]:
+def side_points(mesh: Mesh, sides: Array | slice, degree: int | None) -> tuple[Array, Array]:
     """Points (d, k, q) on the given sides, and the weights (q,)."""
-    barycentric, weights = rule(mesh.dim - 1, _DEGREE[mesh.dim] if degree is None else degree)
+    barycentric, weights = rule(mesh.dim - 1, DEGREE[mesh.dim] if degree is None else degree)
     corners = mesh.points.T[:, mesh.sides[sides]]
     return corners[:, :, :1] + (corners - corners[:, :, :1]) @ barycentric.T, weights
 
 
-def _side_means(
+def data_on_sides(
     mesh: Mesh, data: Data, name: str, degree: int | None = None, vector: bool = False
 ) -> Array:
     """The side means of a function (s,) or of a vector field (d, s)."""
@@ -100,6 +107,6 @@ def _side_means(
         return evaluate(data, mesh.points.T[:, mesh.sides[:, 0]], name, vector).copy()
     blocks, step = [], _BLOCK // 4
     for start in range(0, len(mesh.sides), step):
-        x, weights = _side_points(mesh, slice(start, start + step), degree)
+        x, weights = side_points(mesh, slice(start, start + step), degree)
         blocks.append(evaluate(data, x, name, vector) @ weights)
     return np.concatenate(blocks, axis=-1)

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import quadrature
-from ._arrays import Array, cached_array, dot, frozen, one_each
-from ._data import Data
-from ._summary import Summarised
+from ._support.arrays import Array, cached_array, dot, frozen, one_each
+from ._support.summary import Summarised
+from .data.evaluation import Data
 from .mesh import Mesh
 
 __all__ = ["Field", "from_normal", "interpolate"]
@@ -64,14 +64,10 @@ class Field(Summarised):
         offsets = np.asarray(barycentric) @ self.mesh.corners - self.mesh.barycenters[:, None]
         return self.means[:, None] + self.divergence[:, None, None] / self.mesh.dim * offsets
 
-    def _at(self, at: quadrature._Points) -> Array:
-        slope = self.divergence[at.cells, None] / self.mesh.dim
-        return at.constant(self.means) + slope * at.offsets
-
     def _on_sides(self, flows: Array) -> Array:
         return np.bincount(self.mesh.cell_sides.ravel(), flows.ravel()) / self.mesh.side_areas
 
-    def _summary(self) -> dict[str, str]:
+    def summary(self) -> dict[str, str]:
         return {
             "cells": f"{len(self.means):,}",
             "largest |Π_h y|": f"{np.sqrt(dot(self.means, self.means).max()):.4g}",
@@ -92,5 +88,5 @@ def from_normal(mesh: Mesh, normal: ArrayLike) -> Field:
 
 def interpolate(mesh: Mesh, field: Data, degree: int | None = None) -> Field:
     """The interpolant Π_h^rt y, with the same flow through each side as y: x ↦ d components."""
-    means = quadrature._side_means(mesh, field, "the field", degree, vector=True)
+    means = quadrature.data_on_sides(mesh, field, "the field", degree, vector=True)
     return from_normal(mesh, dot(means.T, mesh.normals))

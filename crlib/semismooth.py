@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _mesh_checks, cr
-from ._arrays import Array, dot, frozen, one_each
-from ._parameters import instance, positive, whole_number
-from ._program import SolverError
-from ._system import System
+from . import cr
+from ._support.arguments import instance, mask_of, positive, whole_number
+from ._support.arrays import Array, dot, frozen, one_each
 from .problem import Problem
-from .solution import Solution
+from .qp.program import SolverError
+from .solution import Solution, cells_under
+from .solver.system import System
 
 __all__ = ["Iterate", "active_set"]
 
@@ -29,8 +29,8 @@ class Iterate(Solution):
     """(m,) the cells on which this step held Π_h u_h = χ_h."""
     converged: bool
 
-    def _summary(self) -> dict[str, str]:
-        return {"step": f"{self.step}{', converged' * self.converged}", **super()._summary()}
+    def summary(self) -> dict[str, str]:
+        return {"step": f"{self.step}{', converged' * self.converged}", **super().summary()}
 
 
 def active_set(
@@ -48,7 +48,7 @@ def active_set(
     """
     instance(problem, Problem, "active_set")
     max_steps = whole_number(max_steps, "max_steps", least=1)
-    return _iterates(problem, _first_set(problem, positive(alpha, "alpha (α)"), start), max_steps)
+    return _iterates(problem, first_set(problem, positive(alpha, "alpha (α)"), start), max_steps)
 
 
 def _iterates(problem: Problem, active: Array, max_steps: int) -> Iterator[Iterate]:
@@ -80,12 +80,13 @@ def _iterates(problem: Problem, active: Array, max_steps: int) -> Iterator[Itera
     raise SolverError(f"the active set method reached its limit of max_steps = {max_steps} steps")
 
 
-def _first_set(problem: Problem, alpha: float, start: _Start) -> Array:
+def first_set(problem: Problem, alpha: float, start: _Start) -> Array:
+    """(m,) the active set of step 1, which is the only one that α can change."""
     mesh = problem.mesh
     if start is None:
         return np.zeros(len(mesh.cells), dtype=bool)
     if isinstance(start, Solution):
-        cells = start._cells_under(mesh)
+        cells = cells_under(start, mesh)
         offsets = mesh.barycenters - start.mesh.barycenters[cells]
         means = start.cell_means[cells] + dot(start.gradient[cells], offsets)
         multiplier = start.multiplier[cells]
@@ -93,7 +94,7 @@ def _first_set(problem: Problem, alpha: float, start: _Start) -> Array:
         means = cr.means(mesh, start[0])
         multiplier = one_each(start[1], len(mesh.cells), "the start's multiplier", "cell")
     else:
-        return _mesh_checks.cell_mask(mesh, start, "start").copy()
+        return mask_of(start, len(mesh.cells), "start").copy()
     gap = means - problem.obstacle_h
     gap[np.abs(gap) <= 1e-13 * np.abs(means).max()] = 0.0  # a huge α would magnify rounding noise
     return multiplier + alpha * mesh.volumes * gap < 0

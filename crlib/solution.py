@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from . import _topology, cr, duality, rt
-from ._arrays import Array, cached_array, frozen
-from ._summary import Summarised
-from .mesh import Mesh
+from . import cr, duality, rt
+from ._support.arrays import Array, cached_array, frozen
+from ._support.summary import Summarised
+from .mesh import Mesh, ancestors
 from .problem import Problem
 
 __all__ = ["Solution"]
@@ -62,17 +62,7 @@ class Solution(Summarised):
         """D_h(z_h), without the indicator of the constraint."""
         return duality.discrete_dual_energy(self.problem, self.flux, constrained=False)
 
-    def _cells_under(self, mesh: Mesh) -> Array:
-        """For each cell of a refinement, the cell of this solution's mesh that holds it."""
-        cells = _topology.ancestors(mesh, self.mesh)
-        if cells is None:
-            raise ValueError(
-                "the start must be a solution on the problem's mesh, "
-                "or on a mesh that it was refined from"
-            )
-        return cells
-
-    def _summary(self) -> dict[str, str]:
+    def summary(self) -> dict[str, str]:
         share = self.mesh.volumes[self.contact].sum() / self.mesh.volumes.sum()
         return {
             "cells": f"{len(self.mesh.cells):,}",
@@ -81,3 +71,14 @@ class Solution(Summarised):
             "primal energy": f"{self.primal_energy:.8g}",
             "dual energy": f"{self.dual_energy:.8g}",
         }
+
+
+def cells_under(start: Solution, mesh: Mesh) -> Array:
+    """For each cell of a refinement, the cell of the start's mesh that holds it."""
+    cells = ancestors(mesh, start.mesh)
+    if cells is None:
+        raise ValueError(
+            "the start must be a solution on the problem's mesh, "
+            "or on a mesh that it was refined from"
+        )
+    return cells

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from .. import cr, p0, p1
-from .._arrays import Array
-from .._data import Data
+from .._support.arrays import Array
 from ..adaptivity import doerfler
 from ..convergence import rate
+from ..data.evaluation import Data
 from ..mesh import Mesh
 from ..problem import Problem
 from ..solution import Solution
@@ -30,7 +30,7 @@ def _eta_b(solution: Solution, v: Array, obstacle: Any = None) -> Array:
 
 
 def _oscillation(mesh: Mesh, f: Data) -> Array:
-    return mesh.volumes * mesh.diameters**2 * Problem(mesh, f)._load_moments[1]
+    return mesh.volumes * mesh.diameters**2 * Problem(mesh, f).load_variance
 
 
 def _smallest_first(squares: Array, theta: float) -> Array:

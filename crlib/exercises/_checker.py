@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, largest
-from .._summary import NO_MATH
+from .._support.arrays import Array, largest
+from .._support.summary import NO_MATH
 from . import _adaptivity, _elements, _problems, _solvers
 from ._exercise import Exercise
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .. import cr, rt
-from .._arrays import Array
+from .._support.arrays import Array
 from ..mesh import Mesh
 from ._exercise import Exercise, meshes, noise, scaled, solutions
 

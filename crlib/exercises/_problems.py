@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 from ..mesh import Mesh
 from ..problem import Problem
 from ..solver import solve

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from .. import cr, domains, plots, rt
-from .._arrays import Array
+from .._support.arrays import Array
 from ..mesh import Mesh
-from ..plots import _maps, _style
+from ..plots import maps, style
 from . import _controls
 from ._canvas import Canvas
 from ._panel import Frame, Panel
@@ -29,15 +29,15 @@ def bases() -> Panel:
         def draw(left: Any, right: Axes) -> str:
             title = r"Crouzeix–Raviart function $\varphi_S$"
             _tent(left, mesh, cr.corner_values(mesh, unit), patch)
-            _style.titled(left, title)
+            style.titled(left, title)
             # Look along the side, but slightly askew, so that neither of its cells is edge-on.
             nx, ny = mesh.normals[side]
             left.view_init(22, np.degrees(np.arctan2(ny, nx)) % 180 - 130)
             plots.mesh(right, mesh, patch, r"Raviart–Thomas field $\psi_S$")
             points, vectors = (_SAMPLES @ mesh.corners)[patch], field.at(_SAMPLES)[patch]
-            _maps.arrows(right, points.reshape(-1, 2), 0.07 * vectors.reshape(-1, 2), "black")
+            maps.arrows(right, points.reshape(-1, 2), 0.07 * vectors.reshape(-1, 2), "black")
             ends = mesh.points[mesh.sides[side]].T
-            right.plot(*ends, color=_style.RED, lw=3, clip_on=False)
+            right.plot(*ends, color=style.RED, lw=3, clip_on=False)
             values = " and ".join(f"{value:.2f}" for value in field.divergence[patch])
             place = "on the boundary" if mesh.boundary[side] else "inside"
             return f"Side {side} (red) lies {place}. Grey: φ = 0. The divergence of ψ is {values}."
@@ -58,12 +58,12 @@ def _tent(ax: Any, mesh: Mesh, heights: Array, patch: Array) -> None:
     ridge = faces[0][heights[patch][0] > 0]
     nearby = np.isin(mesh.cell_sides, mesh.cell_sides[patch]).any(axis=1) & ~patch
     floor = np.dstack([mesh.corners, heights])[nearby]
-    for shapes, face, edge in [(floor, "0.8", _style.EDGE), (faces, _style.SKY, _style.BLUE)]:
+    for shapes, face, edge in [(floor, "0.8", style.EDGE), (faces, style.SKY, style.BLUE)]:
         drawn = Poly3DCollection(shapes, facecolors=face, edgecolors=edge, alpha=0.55)
         ax.add_collection3d(drawn).set_clip_on(False)
     midpoints = ((faces + np.roll(faces, 1, axis=1)) / 2).reshape(-1, 3)
     ax.plot(*midpoints.T, "o", color="black", ms=4, zorder=9, clip_on=False)
-    ax.plot(*ridge.T, color=_style.RED, lw=3, zorder=8, clip_on=False)
+    ax.plot(*ridge.T, color=style.RED, lw=3, zorder=8, clip_on=False)
     x, y, _ = ridge.mean(axis=0)
     ax.text(x, y, 1.25, "1", ha="center", zorder=9)
     for corner in faces[heights[patch] < 0]:

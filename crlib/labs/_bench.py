@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import errors, plots
-from .._parameters import one_of
+from .._support.arguments import one_of
 from ..adaptivity import Step, afem
-from ..plots import _style
-from ..semismooth import _first_set
+from ..plots import style
+from ..semismooth import first_set
 from . import _canvas, _controls, _runs
 from ._interpolation import interpolation_errors
 from ._panel import Frame, Panel
@@ -19,7 +19,7 @@ _BUDGET = 4600
 
 
 def _interpolation(step: Step) -> dict[str, float]:
-    exact = errors._exact(step.solution.problem)
+    exact = errors.exact_of(step.solution.problem)
     norms = np.sqrt(interpolation_errors(step.mesh, exact.u, exact.gradient).sum(axis=1))
     return {
         r"$\|\nabla u - \nabla_h \Pi_h^{cr} u\|$": norms[2],
@@ -28,7 +28,7 @@ def _interpolation(step: Step) -> dict[str, float]:
 
 
 def _duality(step: Step) -> dict[str, float]:
-    solution, exact = step.solution, errors._exact(step.solution.problem).energy or 0.0
+    solution, exact = step.solution, errors.exact_of(step.solution.problem).energy or 0.0
     return {
         "$|I_h(u_h) - I(u)|$": abs(solution.primal_energy - exact),
         "$|I_h(u_h) - D_h(z_h)|$": max(abs(solution.primal_energy - solution.dual_energy), 1e-16),
@@ -48,12 +48,7 @@ def _estimator(step: Step) -> dict[str, float]:
 
 
 def _energy(step: Step) -> dict[str, float]:
-    bounds = step.estimate
-    return {
-        "energy error": errors.energy(bounds),
-        r"$\eta^2$": bounds.eta**2,
-        "bracket's width": bounds.upper - bounds.lower,
-    }
+    return _runs.error_and_bounds(step.estimate, step.estimate.upper - step.estimate.lower)
 
 
 # Each with its title, the slope against N that goes with rate 1, and the problem to start with.
@@ -84,12 +79,12 @@ def bench(quantity: str = "energy") -> Panel:
     ) -> str:
         last = steps[-1]
         plots.contact(left, last.solution, f"contact zone, mesh {last.index}")
-        series = {label: [row[label] for row in rows] for label in rows[0]}
-        plots.convergence(middle, [step.unknowns for step in steps], series, slope, title=title)
+        unknowns = [step.unknowns for step in steps]
+        plots.convergence(middle, unknowns, _runs.columns(rows), slope, title=title)
         counts = step_counts(right, steps)
         told = f"{last.unknowns:,} unknowns, and {sum(counts)} active set steps in all."
         if last.index:
-            guess = _first_set(last.solution.problem, alpha, steps[-2].solution)
+            guess = first_set(last.solution.problem, alpha, steps[-2].solution)
             wrong = guess != (last.solution.multiplier < 0)
             left.plot(*last.mesh.barycenters[wrong].T, "o", color="black", ms=1.8)
             told += f" Dots: the {wrong.sum()} cells that the first active set got wrong."
@@ -116,10 +111,10 @@ def bench(quantity: str = "energy") -> Panel:
 def step_counts(ax: Axes, steps: list[Step]) -> list[int]:
     """Draw the active set steps on each mesh of a run with α, and return them."""
     counts = [getattr(step.solution, "step", 0) for step in steps]
-    ax.stairs(counts, np.arange(len(counts) + 1) - 0.5, fill=True, color=_style.SKY)
+    ax.stairs(counts, np.arange(len(counts) + 1) - 0.5, fill=True, color=style.SKY)
     ax.set(
         xlabel="mesh", xlim=(-0.5, max(len(counts), 4) - 0.5), ylim=(0, max(max(counts) + 1, 12))
     )
-    _style.few_ticks(ax.xaxis, ax.yaxis, integer=True)
-    _style.titled(ax, "active set steps")
+    style.few_ticks(ax.xaxis, ax.yaxis, integer=True)
+    style.titled(ax, "active set steps")
     return counts

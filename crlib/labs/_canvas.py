@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.transforms import offset_copy
 
-from ..plots._figure import DPI, WIDTH, Picture
+from ..plots.pictures import DPI, WIDTH, Picture
 
 _HEIGHT = 3.25  # inches
 
@@ -55,7 +55,7 @@ class Canvas:
         return self._axes
 
     def png(self) -> bytes:
-        return self.figure._png(compression=1)
+        return self.figure.png(compression=1)
 
 
 def two() -> Canvas:

@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..domains import _PATTERNS
+from ..domains import PATTERNS
 
 
 def look(width: str = "310px") -> dict[str, Any]:
@@ -41,7 +41,7 @@ def alpha() -> Any:
 
 
 def pattern(value: str = "diagonal") -> Any:
-    return choice("mesh", _PATTERNS, value)
+    return choice("mesh", PATTERNS, value)
 
 
 def budget(value: int, options: Iterable[int]) -> Any:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import duality, examples, p1, rt
-from ..plots import _maps, _style
+from ..plots import maps, style
 from ..solver import solve
 from . import _controls
 from ._canvas import Canvas
@@ -39,20 +39,20 @@ def duality_gap() -> Panel:
         touching = solution.contact & (lift * bump[mesh.cell_sides].sum(axis=1) <= 0)
 
         def draw(left: Axes, right: Axes) -> str:
-            _maps.two_colours(left, mesh, touching, _style.CONTACT)
-            _maps.arrows(left, mesh.barycenters, 0.28 * y.means, "black")
-            _style.titled(left, "the field y, and where v touches")
-            right.plot(grid[20:], above[20:], color=_style.BLUE, label="$I_h(v)$")
-            right.plot(grid[:21], above[:21], ":", color=_style.BLUE, label="v not admissible")
-            right.plot(grid, below, color=_style.RED, label="$D_h(y)$")
-            right.plot(lift, primal(lift, False), "o" if lift >= 0 else "x", color=_style.BLUE)
-            right.plot(turn, lower, "s", color=_style.RED)
+            maps.two_colours(left, mesh, touching, style.CONTACT)
+            maps.arrows(left, mesh.barycenters, 0.28 * y.means, "black")
+            style.titled(left, "the field y, and where v touches")
+            right.plot(grid[20:], above[20:], color=style.BLUE, label="$I_h(v)$")
+            right.plot(grid[:21], above[:21], ":", color=style.BLUE, label="v not admissible")
+            right.plot(grid, below, color=style.RED, label="$D_h(y)$")
+            right.plot(lift, primal(lift, False), "o" if lift >= 0 else "x", color=style.BLUE)
+            right.plot(turn, lower, "s", color=style.RED)
             if lift >= 0:
-                right.fill_between([-1, 1], lower, upper, color=_style.SKY, alpha=0.25, lw=0)
+                right.fill_between([-1, 1], lower, upper, color=style.SKY, alpha=0.25, lw=0)
             right.set(xlim=(-1, 1), xlabel="s for v, t for y", ylabel="energy")
-            _style.few_ticks(right.xaxis, right.yaxis)
-            _style.titled(right, "the gap (shaded)")
-            _style.legend(right, "upper left")
+            style.few_ticks(right.xaxis, right.yaxis)
+            style.titled(right, "the gap (shaded)")
+            style.legend(right, "upper left")
             if np.isinf(upper):
                 return "v is below the obstacle, so its energy counts as +∞."
             return f"Primal {upper:.6f}, dual {lower:.6f}, gap {abs(upper - lower):.6f}."

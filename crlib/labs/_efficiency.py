@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
 from matplotlib.axes import Axes
 
-from .. import errors, plots
-from ..adaptivity import afem
+from .. import plots
+from ..adaptivity import Step, afem
 from ..conforming import solve_conforming
 from ..estimator import estimate
-from ..plots import _curves, _style
+from ..plots import curves, style
 from . import _controls, _runs
 from ._canvas import Canvas
 from ._panel import Frame, Panel
@@ -22,31 +21,32 @@ _BUDGET = 3500
 def efficiency() -> Panel:
     """η² and the width of the bracket, each divided by the true energy error."""
 
-    def draw(rows: list[tuple[float, ...]], left: Axes, right: Axes) -> str:
-        unknowns, error, squares, widths = np.array(rows).T
-        series = {"energy error": error, r"$\eta^2$": squares, "bracket's width": widths}
+    def draw(steps: list[Step], rows: list[dict[str, float]], left: Axes, right: Axes) -> str:
+        unknowns, series = [step.unknowns for step in steps], _runs.columns(rows)
+        error, squares, widths = series.values()
         plots.convergence(left, unknowns, series, -1, title="error and bounds")
-        for (label, bound), (colour, marker) in zip(list(series.items())[1:], _style.SERIES[1:]):
+        for (label, bound), (colour, marker) in zip(list(series.items())[1:], style.SERIES[1:]):
             right.plot(unknowns, bound / error, color=colour, marker=marker, ms=4, label=label)
         right.axhline(1, color="black", lw=1, label="exact")
         right.set_ylim(0, 1.3 * max((squares / error).max(), (widths / error).max(), 1))
-        _curves.along_unknowns(right)
-        _style.titled(right, "efficiency index: bound ÷ error")
-        _style.legend(right, "upper left", ncols=3, columnspacing=0.8)
+        curves.along_unknowns(right)
+        style.titled(right, "efficiency index: bound ÷ error")
+        style.legend(right, "upper left", ncols=3, columnspacing=0.8)
         return (
             f"With {unknowns[-1]:,.0f} unknowns, η² is {squares[-1] / error[-1]:.1f} times the "
             f"energy error, and the bracket's width {widths[-1] / error[-1]:.1f} times."
         )
 
     def frames(problem: str, theta: float, function: str) -> Iterator[Frame]:
-        steps, rows = [], []  # type: ignore[var-annotated]
+        steps, rows = [], []
         for step in afem(_runs.example(problem), theta, _runs.MAX_STEPS, max_unknowns=_BUDGET):
             bounds = step.estimate
             if function == _FUNCTIONS[1]:
                 bounds = estimate(step.solution, solve_conforming(step.solution.problem))
             steps.append(step)
-            rows.append((step.unknowns, errors.energy(bounds), bounds.eta**2, bounds.gaps.sum()))
-            yield Frame(partial(draw, list(rows)), _runs.progress(steps, _BUDGET))
+            # For curved g, this leaves the boundary term out of the width, as the error does.
+            rows.append(_runs.error_and_bounds(bounds, bounds.gaps.sum()))
+            yield Frame(partial(draw, list(steps), list(rows)), _runs.progress(steps, _BUDGET))
 
     controls = {
         "problem": _controls.choice("problem", ["corner", "pyramid", "ball", "radial"]),

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import cr, domains, p0, plots, quadrature, rt
-from .._arrays import Array
+from .._support.arrays import Array
 from ..convergence import eoc
 from ..mesh import Mesh
 from . import _canvas, _controls
@@ -78,13 +78,13 @@ def interpolation_errors(mesh: Mesh, v: _Function, gradient: _Function) -> Array
     )
     centres, slopes = cr.means(mesh, sides), cr.gradient(mesh, sides)
 
-    def integrands(at: quadrature._Points) -> list[Array]:
+    def integrands(at: quadrature.Points) -> list[Array]:
         values, z = v(at.x), gradient(at.x)
         return [
             (values - means[at.cells, None]) ** 2,
             (values - at.affine(centres, slopes)) ** 2,
             ((z - at.constant(slopes)) ** 2).sum(axis=0),
-            ((z - field._at(at)) ** 2).sum(axis=0),
+            ((z - at.field(field.means, field.divergence)) ** 2).sum(axis=0),
         ]
 
-    return mesh.volumes * quadrature._means(mesh, integrands)
+    return mesh.volumes * quadrature.cell_means(mesh, integrands)

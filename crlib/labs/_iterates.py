@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._arrays import Array
-from ..plots import _maps, _style
+from .._support.arrays import Array
+from ..plots import maps, style
 from ..semismooth import Iterate, active_set
 from ..solver import solve, solve_penalized
 from . import _canvas, _controls, _runs
@@ -32,9 +32,9 @@ def iterates() -> Panel:
         shown = found[min(step, len(found)) - 1]
         if found[-1].converged:
             _controls.move(controls["step"], shown.step, len(found))
-        colour = _style.CONTACT if shown.converged else _style.SKY
-        _maps.two_colours(left, shown.mesh, shown.active, colour)
-        _style.titled(left, f"active set of step {shown.step}")
+        colour = style.CONTACT if shown.converged else style.SKY
+        maps.two_colours(left, shown.mesh, shown.active, colour)
+        style.titled(left, f"active set of step {shown.step}")
         steps, counts = (
             np.arange(1, len(found) + 1),
             np.array([_wrong(it) for it in found]).sum(axis=2),
@@ -48,9 +48,9 @@ def iterates() -> Panel:
         right.set_yscale("symlog", linthresh=1, linscale=0.4)
         right.set(xlabel="step", xlim=(0.5, max(len(found), 4) + 0.5), ylim=(-0.3, 4000))
         right.set_yticks([0, 1, 10, 100, 1000], ["0", "1", "10", "100", "1000"])
-        _style.few_ticks(right.xaxis, integer=True)
-        _style.titled(right, "cells on the wrong side")
-        _style.legend(right, "upper right")
+        style.few_ticks(right.xaxis, integer=True)
+        style.titled(right, "cells on the wrong side")
+        style.legend(right, "upper right")
         total = f"The method ends with step {len(found)}." if found[-1].converged else ""
         return (
             f"Step {shown.step}: {shown.active.sum()} of {len(shown.active)} cells active. {total}"

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from .. import duality, plots
-from ..plots import _maps
+from ..plots import maps
 from ..solver import solve
 from . import _canvas, _controls, _runs
 from ._panel import Frame, Panel
@@ -35,7 +35,7 @@ def jumps() -> Panel:
             lines = LineCollection(segments, array=sizes[shown], cmap="magma_r", lw=3 - level / 2)
             lines.set_clim(0, top)
             right.add_collection(lines, autolim=False)
-            _maps.colour_bar(right, lines)
+            maps.colour_bar(right, lines)
             return f"{shown.sum()} of {len(sizes)} sides have a jump, of at most {sizes.max():.1e}."
 
         yield Frame(draw)

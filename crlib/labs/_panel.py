@@ -18,9 +18,9 @@ from typing import Any, NamedTuple
 import ipywidgets as widgets
 
 from .. import plots
-from .._atomic import FilePath
-from .._program import SolverError
-from .._summary import NO_MATH
+from .._support.summary import NO_MATH
+from ..files.atomic import FilePath
+from ..qp.program import SolverError
 from ._canvas import Canvas
 
 _PAUSE = 0.004  # seconds in which the kernel may read messages

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import examples, plots
-from .._arrays import Array
-from ..plots import _style
+from .._support.arrays import Array
+from ..plots import style
 from ..solver import solve, solve_penalized
 from . import _canvas, _controls
 from ._panel import Frame, Panel
@@ -38,7 +38,7 @@ def penalty() -> Panel:
                 r"$\|\lambda_\varepsilon - \lambda_h\|$": distances,
             }
             plots.convergence(right, 10**_EXPONENTS, series, 2, "ε", "the limit ε → 0")
-            _style.legend(right, "lower right")
+            style.legend(right, "lower right")
             right.plot([epsilon] * 2, [depth, distance], "o", ms=11, mfc="none", color="black")
             return (
                 f"ε = {epsilon:.2g}: the membrane sinks up to {depth:.2g} into the obstacle, "

@@ -9,10 +9,10 @@ import ipywidgets as widgets
 from matplotlib.axes import Axes
 
 from .. import examples, plots
-from .._atomic import FilePath
-from .._summary import NO_MATH, outward
+from .._support.summary import NO_MATH, outward
 from ..adaptivity import Step, afem
-from ..formulas import formula
+from ..data.formulas import formula
+from ..files.atomic import FilePath
 from ..problem import Problem
 from . import _controls, _runs, _sources
 from ._canvas import Canvas
@@ -67,9 +67,16 @@ class _Playground(Panel):
     def _take_preset(self, _: Any = None) -> None:
         if preset := PRESETS.get(self.controls["preset"].value):
             with self._quietly():
-                for name in ("domain", *_FIELDS):
+                for name in _FIELDS:
                     self.controls[name].value = getattr(preset, name)
-                self._take_domain()
+                self._set_domain(preset.domain)
+
+    def _set_domain(self, domain: str) -> None:
+        """Take the domain once, and also if its name is the same as before."""
+        if self.controls["domain"].value == domain:
+            self._take_domain()
+        else:
+            self.controls["domain"].value = domain  # its observer takes it
 
     def _take_domain(self, _: Any = None) -> None:
         domain = self.controls["domain"].value
@@ -87,11 +94,8 @@ class _Playground(Panel):
 
     def _use_own_mesh(self) -> None:
         with self._quietly():
-            self.controls["domain"].unobserve(self._take_domain, "value")
             self.controls["domain"].options = [*DOMAINS, _OWN_MESH]
-            self.controls["domain"].value = _OWN_MESH
-            self.controls["domain"].observe(self._take_domain, "value")
-            self._take_domain()
+            self._set_domain(_OWN_MESH)
             if self.controls["preset"].value != _OWN_PROBLEM:  # a preset rarely fits a new domain
                 width = self._source.mesh.volumes.sum() ** (1 / self._source.mesh.dim)
                 for name, text in zip(_FIELDS, ("-1", f"{-0.02 * width**2:.2g}", "0")):

@@ -5,9 +5,11 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from .. import examples
+from .. import errors, examples
+from .._support.arrays import Array
 from ..adaptivity import Step
 from ..convergence import rate
+from ..estimator import Estimate
 from ..problem import Problem
 
 MAX_STEPS = 50  # a small θ would take hundreds
@@ -60,3 +62,14 @@ def fitted(steps: Sequence[Step]) -> str:
     late = [step for step in steps[(len(steps) - 1) // 2 :] if step.estimate.eta and step.unknowns]
     h = [step.unknowns ** (-1 / step.mesh.dim) for step in late]
     return f"{rate(h, [step.estimate.eta for step in late]):.2f}" if len(set(h)) > 1 else "–"
+
+
+def error_and_bounds(estimate: Estimate, width: float) -> dict[str, float]:
+    """The energy error and its two bounds, by their labels."""
+    error = errors.energy(estimate)
+    return {"energy error": error, r"$\eta^2$": estimate.eta**2, "bracket's width": width}
+
+
+def columns(rows: Sequence[dict[str, float]]) -> dict[str, Array]:
+    """One series for each label, from one row for each step."""
+    return {label: np.array([row[label] for row in rows]) for label in rows[0]}

@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from .. import domains
-from .._atomic import FilePath
+from ..files.atomic import FilePath
+from ..files.meshes import READERS, read_mesh
 from ..mesh import Mesh
-from ..mesh_files import _READERS, read_mesh
 from ._presets import DOMAINS
 
 MAX_CELLS = 20_000  # beyond this, a panel is no longer live
@@ -40,7 +40,7 @@ def from_file(path: FilePath) -> Source:
 def from_upload(files: Sequence[Mapping[str, Any]]) -> Source:
     """The mesh in one uploaded file, or in several that belong together."""
     names = [PureWindowsPath(file["name"]).name for file in files]
-    main = next((name for name in names if Path(name).suffix.lower() in _READERS), names[0])
+    main = next((name for name in names if Path(name).suffix.lower() in READERS), names[0])
     with TemporaryDirectory() as folder:
         for name, file in zip(names, files):
             (Path(folder) / name).write_bytes(file["content"])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array
+from .._support.arrays import Array
 from ..mesh import Mesh
 
 # With the vertices sorted by height: the edges that are cut, in order around the polygon,

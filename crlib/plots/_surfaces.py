@@ -8,10 +8,10 @@ from matplotlib.colors import Normalize, to_rgba
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import ArrayLike
 
-from .. import _mesh_checks
-from .._arrays import Array
+from .._support.arguments import mask_of
+from .._support.arrays import Array
 from ..mesh import Mesh
-from . import _style
+from . import style
 
 
 def surface(
@@ -44,8 +44,8 @@ def surface(
     colours = colormaps["viridis_r" if high < -low / 100 else "viridis"](shade)
     if contact is not None:
         colours = colormaps["Blues"](0.15 + 0.5 * shade)
-        colours[_mesh_checks.cell_mask(mesh, contact, "contact")] = to_rgba(_style.CONTACT)
-    lines = {"edgecolors": _style.EDGE, "linewidths": 0.5 if count < 300 else 0.1}
+        colours[mask_of(contact, count, "contact")] = to_rgba(style.CONTACT)
+    lines = {"edgecolors": style.EDGE, "linewidths": 0.5 if count < 300 else 0.1}
     ax.add_collection3d(Poly3DCollection(faces, facecolors=colours[owners], **lines))
     (x0, y0), (x1, y1) = mesh.points.min(axis=0), mesh.points.max(axis=0)
     ax.set(xlim=(x0, x1), ylim=(y0, y1), zlim=(low, high))
@@ -55,9 +55,9 @@ def surface(
     ax.tick_params(labelsize=9, pad=0)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
         axis.pane.set_alpha(0)
-        _style.few_ticks(axis)
+        style.few_ticks(axis)
     ax.yaxis.get_major_locator().set_params(prune="lower")  # it would collide with the x-axis
-    _style.titled(ax, title)
+    style.titled(ax, title)
 
 
 def _walls(mesh: Mesh, heights: Array) -> tuple[Array, Array]:

@@ -1,0 +1,1 @@
+"""What every room needs: arrays, checks of arguments, and summaries."""

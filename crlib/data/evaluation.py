@@ -1,0 +1,116 @@
+"""Evaluating users' data: numbers, vectorised functions, and functions written for one point."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._support.arrays import Array, largest, place
+
+Data = float | Callable[[Array], Any]
+
+_ADVICE = (
+    "Write a function of one argument x whose rows x[0], x[1], ... are the coordinates, "
+    "such as lambda x: np.where(x[0] > 0, np.sin(x[1]), 0)."
+)
+
+
+class _ShapeError(ValueError):
+    pass
+
+
+def evaluate(data: Data, x: Array, name: str, vector: bool = False) -> Array:
+    """Finite values of shape (...) at the points x of shape (d, ...); (d, ...) for a vector."""
+    flat = x.reshape(len(x), -1)
+    lead = (len(x),) if vector else ()
+    if flat.size == 0:
+        return np.zeros(lead + x.shape[1:])
+    if callable(data):
+        with np.errstate(all="ignore"):  # np.where computes both branches; NaN is reported below
+            values = _at_once(data, flat, lead, name)
+            if values is None:
+                values = _one_by_one(data, flat, lead, name)
+    else:
+        values = np.broadcast_to(_constant(data, lead, name)[..., None], (*lead, flat.shape[1]))
+    if not np.isfinite(values).all():
+        where = np.unravel_index(np.argmin(np.isfinite(values)), values.shape)
+        kind = "NaN" if np.isnan(values[where]) else "infinite"
+        raise ValueError(f"{name} is {kind} at x = {place(flat[:, where[-1]])}; it must be finite")
+    return values.reshape(lead + x.shape[1:])
+
+
+def _constant(data: Any, lead: tuple[int, ...], name: str) -> Array:
+    if isinstance(data, str):
+        raise ValueError(f"{name} is the text {data!r}; to use it, pass crlib.formula({data!r})")
+    value = _real(data, name)
+    if value.shape not in (lead, ()):
+        raise ValueError(
+            f"{name} must be a number or a function of x, not an array of shape {value.shape}"
+        )
+    return value
+
+
+def _real(values: Any, name: str) -> Array:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf":
+        try:
+            if array.dtype.kind != "O":
+                raise TypeError
+            return np.array([float(value) for value in array.flat]).reshape(array.shape)
+        except (TypeError, ValueError):
+            raise _ShapeError(f"{name} must give real numbers, not {values!r:.60}") from None
+    return array.astype(float, copy=False)
+
+
+def _call(function: Callable[[Array], Any], x: Array, lead: tuple[int, ...], name: str) -> Array:
+    """One call at the points x (d, N) or at the point x (d,), with its shape checked."""
+    result = function(x.copy())
+    if lead and isinstance(result, list | tuple):
+        result = np.broadcast_arrays(*result)
+    values = _real(result, name)
+    wanted = lead + x.shape[1:]
+    if values.shape in (wanted, (1, *wanted)) or (lead == (1,) and values.shape == x.shape[1:]):
+        return values.reshape(wanted)
+    if values.shape in (lead, ()) or (values.size == 1 and not lead):
+        return np.broadcast_to(values.T, wanted[::-1]).T
+    raise _ShapeError(
+        f"{name} gave shape {values.shape} for x of shape {x.shape}, "
+        f"where shape {wanted} is needed. {_ADVICE}"
+    )
+
+
+def _at_once(
+    function: Callable[[Array], Any], x: Array, lead: tuple[int, ...], name: str
+) -> Array | None:
+    """The values from one vectorised call, or None if the function is meant for single points."""
+    count = x.shape[1]
+    try:
+        _call(function, x[:, np.arange(5) % count], lead, name)  # a wrong shape may be huge
+        values = _call(function, x, lead, name)
+        # np.linalg.norm(x) and its kin raise nothing, yet mix all the points together.
+        slack = 1e-9 * largest(values)
+        for i in {int(values.argmin()) % count, int(values.argmax()) % count, count // 2}:
+            if largest(_call(function, x[:, [i]], lead, name)[..., 0] - values[..., i]) > slack:
+                return None
+    except _ShapeError:
+        raise
+    except Exception:
+        return None
+    return values
+
+
+def _one_by_one(
+    function: Callable[[Array], Any], x: Array, lead: tuple[int, ...], name: str
+) -> Array:
+    values = np.empty((*lead, x.shape[1]))
+    for i, point in enumerate(x.T):
+        try:
+            values[..., i] = _call(function, point, lead, name)
+        except _ShapeError:
+            raise
+        except Exception as error:
+            raise ValueError(
+                f"{name} failed at x = {place(point)} with {type(error).__name__}: {error}"
+                + (f". {_ADVICE}" if isinstance(error, TypeError | IndexError) else "")
+            ) from error
+    return values

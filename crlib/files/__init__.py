@@ -1,0 +1,1 @@
+"""Meshes in, results out. meshio loads on first use."""

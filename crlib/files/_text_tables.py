@@ -1,0 +1,76 @@
+"""Tables of numbers, however an editor, a spreadsheet or MATLAB has saved them."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from .._support.arrays import Array
+from ._contents import decoded, read_bytes
+
+Row = tuple[int, list[float]]  # the line's number, and its values
+
+# A spreadsheet's error, such as #DIV/0!, is no comment: a row would be lost.
+_COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//|(?<!\S)!).*")
+
+
+def rows(path: Path) -> list[Row]:
+    """The lines that hold numbers. Comments, blank lines and headers at the top are left out."""
+    text = decoded(read_bytes(path)).replace("−", "-").replace('"', "")
+    lines = [_COMMENT.sub("", line).strip().rstrip(",;") for line in text.split("\n")]
+    numeric = "\n".join(line for line in lines if re.match(r"[-+.\d]", line))
+    # Where something else separates the columns, a comma within a number is a decimal comma.
+    decimal_comma = re.search(r";|\d[^\S\n]+[-+\d]", numeric) is not None
+    found: list[Row] = []
+    for number, line in enumerate(lines, start=1):
+        plain = re.sub(r"(?<=\d),(?=\d)", ".", line) if decimal_comma else line
+        words = re.findall(r"[^\s,;]+", plain)
+        values = [_number(word) for word in words]
+        good = [value for value in values if value is not None]
+        if len(good) == len(words):
+            if re.search(r"^[,;]|[,;]\s*[,;]", plain) and words:
+                raise ValueError(f"line {number} of {path.name} has an empty entry")
+            found += [(number, good)] if words else []
+        elif found or not _is_header(words, good):
+            word = words[values.index(None)]
+            raise ValueError(f"line {number} of {path.name} holds {word!r:.30}, which is no number")
+    return found
+
+
+def table(found: list[Row], path: Path) -> Array:
+    """The rows as an array, if they are of one length."""
+    for number, values in found:
+        if len(values) != len(found[0][1]):
+            raise ValueError(
+                f"line {number} of {path.name} has {len(values)} entries and line {found[0][0]} "
+                f"has {len(found[0][1])}: the file is truncated, or mixes kinds of cells "
+                "such as triangles and quadrilaterals"
+            )
+    return np.array([values for _, values in found]).reshape(len(found), -1 if found else 0)
+
+
+def positions(numbers: Array, wanted: Array, path: Path) -> Array:
+    """Where each of the wanted node numbers stands in the list of `numbers`."""
+    order = np.argsort(numbers, kind="stable")
+    if (twice := np.diff(numbers[order]) == 0).any():
+        raise ValueError(f"two nodes have the number {numbers[order][1:][twice][0]:g}")
+    found = order[np.searchsorted(numbers[order], wanted).clip(max=len(order) - 1)]
+    if (missing := numbers[found] != wanted).any():
+        raise ValueError(
+            f"index {wanted[missing][0]:g} in {path.name} is out of range: no node has that "
+            f"number (they run from {numbers.min():g} to {numbers.max():g})"
+        )
+    return found
+
+
+def _number(word: str) -> float | None:
+    try:
+        return float(word.lower().replace("d", "e"))  # Fortran writes 1.0D+00
+    except ValueError:
+        return None
+
+
+def _is_header(words: list[str], numbers: list[float]) -> bool:
+    """A first row of data with a typing error must not pass for a header."""
+    mostly_words = len(words) >= 2 * len(numbers) and re.match(r"[^\W\d]{3}", words[0])
+    return not numbers or bool(mostly_words)

@@ -1,0 +1,133 @@
+"""Tables of results, for a notebook, a spreadsheet or a LaTeX document."""
+
+import csv
+import io
+import unicodedata
+from collections.abc import Iterable, Mapping
+from html import escape
+from math import isfinite, isnan
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._support.arrays import Array
+from .._support.summary import NO_MATH
+from . import atomic
+
+__all__ = ["Table"]
+
+_LATEX = {
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+    **{sign: f"${sign}$" for sign in "<>|"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},
+    **{sign: f"$^{digit}$" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
+    **{"−": "$-$", "‖": r"$\|$", "∇": r"$\nabla$", "≤": r"$\le$", "≥": r"$\ge$", "√": r"$\surd$"},
+    **{"∞": r"$\infty$", "≈": r"$\approx$", "\N{COMBINING TILDE}": r"\textasciitilde{}", "\n": " "},
+}
+
+
+class Table:
+    """Columns of equal length, by name. NaN stands for no value.
+
+    `formats` is the format of floats: one for all, or a mapping from some of the names.
+
+    >>> Table({"h": [0.5, 0.25], "EOC": [float("nan"), 1.987]}, {"EOC": ".2f"})
+       h   EOC
+     0.5     –
+    0.25  1.99
+    """
+
+    def __init__(
+        self, columns: Mapping[str, Iterable[Any]], formats: str | Mapping[str, str] = ".4g"
+    ) -> None:
+        self._columns = {str(name): list(values) for name, values in columns.items()}
+        lengths = {name: len(values) for name, values in self._columns.items()}
+        if len(set(lengths.values())) != 1:
+            raise ValueError(f"a table needs columns of one length, not {lengths}")
+        chosen = dict.fromkeys(lengths, formats) if isinstance(formats, str) else dict(formats)
+        if unknown := set(chosen) - set(lengths):
+            raise ValueError(f"formats names no column in {unknown}; they are {list(lengths)}")
+        shown = [
+            [_shown(value, chosen.get(name, ".4g")) for value in values]
+            for name, values in self._columns.items()
+        ]
+        self._rows = [list(row) for row in zip(*shown)]
+
+    def __getitem__(self, name: str) -> Array:
+        """A column, with all its digits."""
+        return np.array(self._columns[name])
+
+    def write(self, path: atomic.FilePath) -> Path:
+        """Write a .csv file with all digits, or a .tex file with a tabular as it is shown."""
+
+        def writer(draft: Path) -> None:
+            text = self._csv() if draft.suffix.lower() == ".csv" else self._latex()
+            draft.write_bytes(text.encode())
+
+        return atomic.write(path, (".csv", ".tex"), writer)
+
+    def __repr__(self) -> str:
+        rows = [list(self._columns), *self._rows]
+        widths = [max(map(len, column)) for column in zip(*rows)]
+        return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, row: Iterable[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in row) + "</tr>"
+
+        head, body = line("th", self._columns), "".join(line("td", row) for row in self._rows)
+        return f'<table class="{NO_MATH}"><thead>{head}</thead><tbody>{body}</tbody></table>'
+
+    def _csv(self) -> str:
+        def field(value: Any) -> str:
+            if isinstance(value, Real):
+                return "" if isnan(value) else str(value)
+            # A spreadsheet would take such text for a formula.
+            return "'" * str(value).lstrip().startswith(("=", "+", "-", "@")) + str(value)
+
+        text = io.StringIO()
+        rows = [self._columns, *zip(*self._columns.values())]
+        csv.writer(text).writerows([field(value) for value in row] for row in rows)
+        return text.getvalue()
+
+    def _latex(self) -> str:
+        head = " & ".join(map(_latex_text, self._columns))
+        body = [
+            " & ".join(map(_latex_entry, values, row)) + r" \\"
+            for values, row in zip(zip(*self._columns.values()), self._rows)
+        ]
+        begin = rf"\begin{{tabular}}{{{'r' * len(self._columns)}}}"
+        return "\n".join(
+            [begin, r"\hline", head + r" \\ \hline", *body, r"\hline", "\\end{tabular}\n"]
+        )
+
+
+def _shown(value: Any, style: str) -> str:
+    if isinstance(value, Integral) or not isinstance(value, Real):
+        return str(value)
+    if isnan(value):
+        return "–"
+    text = format(float(value), style)
+    return text.removeprefix("-") if not text.strip("-0.") else text
+
+
+def _latex_entry(value: Any, text: str) -> str:
+    if not (isinstance(value, Real) and isfinite(value)) or "%" in text or text.isalpha():
+        return _latex_text(text.replace("–", "--"))
+    digits, _, exponent = text.partition("e")
+    return rf"${digits} \cdot 10^{{{int(exponent)}}}$" if exponent else f"${digits}$"
+
+
+def _latex_text(text: str) -> str:
+    def sign(character: str) -> str:
+        words = unicodedata.name(character, "").replace("LAMDA", "LAMBDA").split()
+        if words[:3] == ["GREEK", "SMALL", "LETTER"] and len(words) == 4 and character != "ο":
+            return f"$\\{words[3].lower()}$"
+        if character in "ΓΔΘΛΞΠΣΦΨΩ":
+            return f"$\\{words[3].title()}$"
+        return _LATEX.get(character, character)
+
+    return "".join(map(sign, text))

@@ -1,0 +1,1 @@
+"""Quadratic programs with lower bounds. Nothing here knows a mesh or a problem."""

@@ -1,0 +1,311 @@
+import gzip
+import re
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pytest
+from mesh_writers import gmsh, numbered, text
+from numpy.testing import assert_allclose
+
+import crlib
+from crlib import domains, read_mesh
+
+SHARED = Path(__file__).parents[3] / "shared" / "meshes"
+FLAT, SOLID = domains.rectangle(3, pattern="jittered"), domains.box(2)
+XYZ = np.pad(FLAT.points, [(0, 0), (0, 1)])
+GMSH = pytest.mark.parametrize(
+    ("version", "binary"), [("2.2", False), ("2.2", True), ("4.1", False), ("4.1", True)]
+)
+
+
+def sides(mesh, group):
+    return mesh.sides[mesh.groups[group]]
+
+
+def assert_same(mesh, clean):
+    assert_allclose(mesh.barycenters, clean.barycenters, atol=1e-14)
+    assert_allclose(mesh.volumes, clean.volumes)
+
+
+def refused(path, cause):
+    with pytest.raises(ValueError, match=cause) as caught:
+        read_mesh(path)
+    assert path.name in str(caught.value)
+
+
+@GMSH
+@pytest.mark.parametrize("clean", [FLAT, SOLID], ids=["2D", "3D"])
+@pytest.mark.parametrize("spacing", [1, 3])
+def test_gmsh(tmp_path, version, binary, clean, spacing):
+    side, cell = ["line", "triangle", "tetra"][clean.dim - 2 : clean.dim]
+    blocks = [
+        (side, sides(clean, "left"), [1, 2, 7]),
+        (side, sides(clean, "right"), [2]),
+        (side, sides(clean, "top"), []),
+        (side, clean.sides[~clean.boundary][:2], [8]),
+        (cell, clean.cells[:5, ::-1], [1, 4]),
+        (cell, clean.cells[5:], [4]),
+    ]
+    names = [(clean.dim - 1, 1, "left wall"), (clean.dim - 1, 2, "Wände"), (clean.dim, 1, "steel")]
+    points = np.vstack([clean.points, clean.points[0] + 9])
+    mesh = read_mesh(gmsh(tmp_path / "a.msh", points, blocks, version, binary, names, spacing))
+    assert_same(mesh, clean)
+    assert set(mesh.groups) == {"left wall", "Wände", "7"}
+    for name, expected in [("7", "left"), ("left wall", "left"), ("Wände", ["left", "right"])]:
+        ours, theirs = (
+            crlib.solve(crlib.Problem(m, -9, -0.3, neumann=n).refined()).primal_energy
+            for m, n in [(mesh, name), (clean, expected)]
+        )
+        assert ours == pytest.approx(theirs, rel=1e-11)
+
+
+@pytest.mark.parametrize("version", ["2.2", "4.1"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_gmsh_text_saved_on_windows(tmp_path, version, encoding):
+    blocks = [("line", sides(FLAT, "top"), [1]), ("triangle", FLAT.cells, [2])]
+    path = gmsh(tmp_path / "a.msh", XYZ, blocks, version, False, [(1, 1, "Tür")])
+    path.write_bytes(path.read_text("utf-8").replace("\n", " \r\n\r\n").encode(encoding))
+    assert_same(read_mesh(path), FLAT)
+    assert list(read_mesh(path).groups) == ["Tür"]
+
+
+@GMSH
+def test_second_order_cells_use_their_corners(tmp_path, version, binary):
+    points = np.vstack([FLAT.points, FLAT.side_midpoints + 0.01])
+    cells = np.hstack([FLAT.cells, len(FLAT.points) + FLAT.cell_sides[:, [2, 0, 1]]])
+    path = gmsh(tmp_path / "a.msh", points, [("triangle6", cells, [1])], version, binary)
+    with pytest.warns(UserWarning, match="a.msh.*only their corners"):
+        assert_same(read_mesh(path), FLAT)
+
+
+@GMSH
+@pytest.mark.parametrize(
+    ("points", "blocks", "cause"),
+    [
+        (XYZ, [("line", FLAT.sides[FLAT.boundary], [1])], "only lines.*physical surface"),
+        (XYZ, [("triangle", FLAT.cells[2:], [1]), ("quad", [[0, 4, 5, 1]], [1])], "quadrilaterals"),
+        (SOLID.points, [("triangle", SOLID.sides[SOLID.boundary], [1])], "curved surface"),
+        (XYZ, [("triangle", [[0, 1, 2]], [1])], "no volume"),
+        (XYZ, [("triangle", [[0, 1, 99]], [1])], "out of range"),
+        (XYZ, [("triangle", [*FLAT.cells, [5, 6, 15]], [1])], "shared by 3 cells"),
+        (XYZ, [("triangle", [[0, 2, 5], [0, 1, 16], [1, 2, 16]], [1])], "hanging nodes"),
+        (XYZ, [("line", [[14, 15]], [1]), ("triangle", FLAT.cells[:4], [1])], "cells are missing"),
+    ],
+)
+def test_bad_gmsh_meshes(tmp_path, version, binary, points, blocks, cause):
+    points = np.vstack([points, [-1, 0, 0]])
+    refused(gmsh(tmp_path / "bad.msh", points, blocks, version, binary), cause)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("$Elements\n18", "$Elements\n17", "as many elements"),
+        (" 16\n$EndElements", "\n$EndElements", "too few"),
+        (" 16\n$EndElements", " 0\n$EndElements", "out of range"),
+        ("2.2 0", "4 0", "save the mesh as 4.1"),
+    ],
+)
+def test_edited_gmsh_files(tmp_path, old, new, cause):
+    cells = np.sort(FLAT.cells, axis=1)
+    path = gmsh(tmp_path / "a.msh", XYZ, [("triangle", cells, [1])], "2.2", False)
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+    refused(path, cause)
+
+
+def written(folder, name, clean=FLAT):
+    path, kind = folder / name, "triangle" if clean.dim == 2 else "tetra"
+    if name.endswith(".msh"):
+        return gmsh(path, clean.points, [(kind, clean.cells, [1])], name[:3], "binary" in name)
+    options = {"text.vtk": {"binary": False}, "old.vtk": {"file_format": "vtk42", "binary": False}}
+    options |= {"text.vtu": {"binary": False}, "text.xdmf": {"data_format": "XML"}}
+    points = np.pad(clean.points, [(0, 0), (0, 3 - clean.dim)])
+    meshio.write(path, meshio.Mesh(points, [(kind, clean.cells)]), **options.get(name, {}))
+    return path
+
+
+FORMATS = ["a.vtk", "text.vtk", "old.vtk", "a.vtu", "text.vtu", "a.xdmf", "text.xdmf", "a.xml"]
+FORMATS += ["2.2.msh", "2.2binary.msh", "4.1.msh", "4.1binary.msh"]
+
+
+@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("clean", [FLAT, SOLID], ids=["2D", "3D"])
+def test_every_format(tmp_path, name, clean):
+    assert_allclose(read_mesh(written(tmp_path, name, clean)).volumes, clean.volumes)
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_a_file_cut_off_anywhere_is_refused(tmp_path, name):
+    path = written(tmp_path, name)
+    data = path.read_bytes()
+    for length in [*range(0, len(data) - 8, 23), len(data) - 8]:
+        path.write_bytes(data[:length])
+        refused(path, "truncated|empty")
+
+
+def test_fenics_xml_zipped_and_beside_its_other_files(tmp_path):
+    path = written(tmp_path, "a.xml")
+    (tmp_path / "a_facet_region.xml").write_text("<dolfin><mesh_value_collection/></dolfin>")
+    (tmp_path / "a.xml.gz").write_bytes(gzip.compress(path.read_bytes()))
+    assert_same(read_mesh(path), FLAT)
+    assert_same(read_mesh(tmp_path / "a.xml.gz"), FLAT)
+
+
+def test_xdmf_without_its_numbers(tmp_path):
+    path = written(tmp_path, "a.xdmf")
+    path.with_suffix(".h5").unlink()
+    refused(path, "a.h5, which is missing")
+
+
+def test_tags_in_a_vtu_file_become_groups(tmp_path):
+    blocks = [
+        ("triangle", FLAT.cells[:4]),
+        ("line", sides(FLAT, "top")),
+        ("triangle", FLAT.cells[4:]),
+    ]
+    tags = {"CellEntityIds": [np.full(len(cells), 5) for _, cells in blocks]}
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(XYZ, blocks, cell_data=tags))
+    mesh = read_mesh(tmp_path / "a.vtu")
+    assert_same(mesh, FLAT)
+    assert np.array_equal(mesh.groups["5"], FLAT.groups["top"])
+
+
+def test_cells_that_meshio_skips_are_not_dropped(tmp_path):
+    path = written(tmp_path, "text.vtu")
+    path.write_text(re.sub(r'(Name="types"[^>]*>\s*)5', r"\g<1>6", path.read_text()))
+    refused(path, "only 17 of its 18 cells")
+
+
+@pytest.mark.parametrize("clean", [FLAT, SOLID], ids=["Triangle", "TetGen"])
+@pytest.mark.parametrize("numbers", [lambda i: i, lambda i: i + 1, lambda i: 3 * i + 2])
+def test_node_and_ele_files(tmp_path, clean, numbers):
+    n, d, top = len(clean.points), clean.dim, sides(clean, "top")
+    nodes = numbered(np.pad(clean.points, [(0, 0), (0, 1)]), numbers(np.arange(n)))
+    (tmp_path / "a.1.node").write_text(f"# made by a test\n{n} {d} 0 1\n{nodes}")
+    cells = numbered(numbers(clean.cells))
+    (tmp_path / "a.1.ele").write_text(f"{len(clean.cells)} {d + 1} 0\n{cells}# the end")
+    marked = numbered(np.column_stack([numbers(top), np.full(len(top), 4)]))
+    (tmp_path / ("a.1.edge" if d == 2 else "a.1.face")).write_text(f"{len(top)} 1\n{marked}")
+    mesh = read_mesh(tmp_path / "a.1.ele")
+    assert_same(mesh, clean)
+    assert np.array_equal(mesh.groups["4"], clean.groups["top"])
+    (tmp_path / "a.1.ele").write_text(f"{len(clean.cells) + 1} {d + 1} 0\n{cells}")
+    refused(tmp_path / "a.1.node", "a.1.ele is truncated")
+
+
+def folder_with(tmp_path, save=lambda rows: text(rows).encode(), clean=FLAT, first=1):
+    tables = {"coordinates": clean.points, "elements": clean.cells + first}
+    for name, rows in {**tables, "neumann": sides(clean, "top") + first}.items():
+        (tmp_path / f"{name}.dat").write_bytes(save(rows))
+    (tmp_path / "dirichlet.dat").write_text("")
+    return tmp_path
+
+
+SAVED = {
+    "plain": lambda rows: text(rows).encode(),
+    "floats": lambda rows: text(rows, "  {:.16e}").encode(),
+    "fortran": lambda rows: text(rows, "{:.16E}").replace("E", "D").encode(),
+    "tabs": lambda rows: text(rows, separator="\t").encode(),
+    "commas": lambda rows: text(rows, separator=",").encode(),
+    "commas and spaces": lambda rows: text(rows, separator=", ").encode(),
+    "semicolons": lambda rows: text(rows, separator=";").encode(),
+    "decimal commas": lambda rows: text(rows, separator=";").replace(".", ",").encode(),
+    "decimal commas and tabs": lambda rows: text(rows, separator="\t").replace(".", ",").encode(),
+    "matlab rows": lambda rows: text(rows, separator=",").replace("\n", ";\n").encode(),
+    "quoted": lambda rows: text(rows, '"{}"', ",").encode(),
+    "header": lambda rows: ("x y\n" + text(rows)).encode(),
+    "numbered header": lambda rows: ("node 1, node 2\n" + text(rows, separator=",")).encode(),
+    "count": lambda rows: (f"{len(rows)}\n" + text(rows)).encode(),
+    "comments": lambda rows: ("% für 2 Zwecke\n" + text(rows) + "# end").encode("cp1252"),
+    "blank lines": lambda rows: ("\n" + text(rows).replace("\n", "\n \n")).encode(),
+    "byte-order mark": lambda rows: text(rows).encode("utf-8-sig"),
+    "utf-16": lambda rows: text(rows).encode("utf-16"),
+    "utf-16 without mark": lambda rows: text(rows).encode("utf-16-be"),
+    "windows": lambda rows: text(rows).replace("\n", "\r\n").encode(),
+    "numbered rows": lambda rows: numbered(rows).encode(),
+}
+
+
+@pytest.mark.parametrize("style", SAVED)
+@pytest.mark.parametrize("clean", [FLAT, SOLID], ids=["2D", "3D"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_matlab_folders(tmp_path, style, clean, first):
+    mesh = read_mesh(folder_with(tmp_path, SAVED[style], clean, first or "rows" in style))
+    assert_same(mesh, clean)
+    assert {k: v.tolist() for k, v in mesh.groups.items()} == {
+        "neumann": clean.groups["top"].tolist()
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("elements", "", "elements.dat is empty"),
+        ("elements", "1 5 6\n1 6", "line 2 of elements.dat.*truncated"),
+        ("elements", "1 5 6 2\n2 6 7 3", "quadrilaterals"),
+        ("elements4", "1 5 6 2", "quadrilaterals"),
+        ("elements", "1 5 17", "index 17 in elements.dat is out of range"),
+        ("elements", "1 5 6.5", "index 6.5"),
+        ("elements", "1 5 6", "cells are missing"),
+        ("coordinates", "O 0\n" + text(FLAT.points[1:]), "line 1 of coordinates.dat holds 'O'"),
+        ("elements", "#DIV/0!,5,6\n1,6,2", "line 1 of elements.dat holds '#DIV/0!'"),
+        ("elements", "about 1,5,6\n1,6,2", "line 1 of elements.dat holds 'about'"),
+        ("coordinates", "0,,0\n", "empty entry"),
+        ("neumann", "1 2 3", "needs 2 nodes"),
+    ],
+)
+def test_bad_matlab_folders(tmp_path, name, content, cause):
+    (folder_with(tmp_path) / f"{name}.dat").write_text(content)
+    refused(tmp_path, cause)
+
+
+def test_missing_unknown_and_oversized_files(tmp_path, monkeypatch):
+    refused(tmp_path / "absent.msh", "no such file")
+    refused(tmp_path, "no coordinates.dat")
+    (tmp_path / "a.stl").write_text("solid")
+    refused(tmp_path / "a.stl", "must end in .msh")
+    monkeypatch.setattr(crlib.limits, "max_file_bytes", 100)
+    for path in (written(tmp_path, "a.vtu"), written(tmp_path, "4.1.msh"), folder_with(tmp_path)):
+        refused(path, "size limit of 100.*max_file_bytes")
+
+
+@pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of other people's meshes is absent")
+@pytest.mark.filterwarnings("ignore:.*only their corners")
+class TestOtherPeoplesFiles:
+    @pytest.mark.parametrize(
+        ("name", "cells", "volume"),
+        [
+            ("skfem_square.msh", 184, 1),
+            ("skfem_oriented_squares.msh", 266, 1),
+            ("skfem_quadratic_tri.msh", 119, 0.7756657171),
+            ("skfem_cuubat.msh", 1391, 2),
+            ("petsc_square_bin_physnames.msh", 242, 1),
+            ("sfepy_octahedron.node", 1224, 85.33333333),
+            ("p1afempy_ahw", 32, 1),
+            ("p1afempy_ahw/elements.dat", 32, 1),
+        ],
+    )
+    def test_volumes_and_an_adaptive_step(self, name, cells, volume):
+        mesh = read_mesh(SHARED / name)
+        assert (len(mesh.cells), mesh.volumes.sum()) == (cells, pytest.approx(volume))
+        first, second = crlib.afem(crlib.Problem(mesh, -1, -0.02), max_steps=2)
+        assert first.estimate.lower < second.estimate.upper
+
+    def test_a_vertical_plane(self):
+        path = SHARED / "ogs_example4postprocessing.vtu"
+        raw = meshio.read(path)
+        a, b, c = raw.points[raw.cells_dict["triangle"].T]
+        assert_allclose(
+            read_mesh(path).volumes, np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2, 1e-6
+        )
+
+    def test_groups(self):
+        mesh = read_mesh(SHARED / "skfem_square.msh").refined()
+        assert_allclose(mesh.side_midpoints[mesh.groups["top"], 1], np.ones(16))
+        with pytest.raises(ValueError, match="'bottom'; its groups are: 'left', 'right', 'top'"):
+            crlib.Problem(mesh, neumann="bottom")
+
+    def test_mixed_cells(self):
+        refused(SHARED / "skfem_mixedtriquad.msh", "quadrilaterals")

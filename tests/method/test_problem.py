@@ -1,0 +1,116 @@
+"""Users' data, good and bad."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import crlib
+from crlib import Mesh, Problem, domains, examples, quadrature
+
+MESH = domains.rectangle(3)
+
+
+@pytest.mark.parametrize(
+    ("given", "vectorised"),
+    [
+        (lambda x: -2, -2),
+        (np.float32(-2), -2),
+        (lambda x: math.sin(x[0]), lambda x: np.sin(x[0])),
+        (lambda x: 1 if x[0] > 0.4 else x[1], lambda x: np.where(x[0] > 0.4, 1, x[1])),
+        (lambda x: max(x[0], x[1]), lambda x: np.maximum(*x)),
+        (lambda x: np.linalg.norm(x), lambda x: np.hypot(*x)),
+        (lambda x: x[0] - np.min(x), lambda x: x[0] - np.minimum(*x)),
+        (lambda x: x[0] > 0.4, lambda x: 1.0 * (x[0] > 0.4)),
+    ],
+)
+def test_constants_and_functions_written_for_one_point(given, vectorised):
+    assert_allclose(Problem(MESH, given).load_h, Problem(MESH, vectorised).load_h, atol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ({"obstacle": 0.1}, r"obstacle lies above the Dirichlet data at x = \("),
+        ({"neumann": lambda x: True}, "the mesh has no Dirichlet side"),
+        ({"neumann": "north"}, "no boundary group 'north'.*'left', 'right', 'bottom', 'top'"),
+        ({"neumann": lambda x: x[0]}, "True or False"),
+        ({"load": lambda x: np.log(x[0] - 0.5)}, r"the load is NaN at x = \(0\.[0-4]"),
+        ({"dirichlet": lambda x: 1 / x[0]}, r"Dirichlet value is infinite at x = \(0, "),
+        ({"obstacle": -np.inf}, "the obstacle is infinite"),
+        ({"load": lambda x: x}, "shape"),
+        ({"load": np.ones(18)}, "number or a function"),
+        ({"load": lambda x, y: x}, "function of one argument"),
+        ({"load": lambda x: x[2]}, "IndexError"),
+        ({"load": lambda x: None}, "real numbers"),
+        ({"load": "2x"}, r"crlib.formula\('2x'\)"),
+        ({"boundary_values": "nodes"}, "'means', 'midpoints'"),
+    ],
+)
+def test_bad_data_are_refused(data, cause):
+    with pytest.raises(ValueError, match=cause):
+        Problem(MESH, **data)
+
+
+def test_a_loose_piece_is_refused():
+    mesh = Mesh(np.vstack([MESH.points, MESH.points + 2]), np.vstack([MESH.cells, MESH.cells + 16]))
+    with pytest.raises(ValueError, match=r"piece of the mesh around \(2.*no Dirichlet side"):
+        Problem(mesh, neumann=lambda x: x[0] > 1.5)
+
+
+@pytest.mark.parametrize("value", [0, -1, np.nan, np.inf, "1"])
+def test_bad_parameters_are_refused_at_the_call(value):
+    problem = examples.radial()
+    for call, name in [
+        (lambda: crlib.active_set(problem, alpha=value), "α"),
+        (lambda: crlib.afem(problem, alpha=value), "α"),
+        (lambda: crlib.afem(problem, theta=value), "θ"),
+        (lambda: crlib.afem(problem, theta=1.01), r"θ\) must lie in \(0, 1\]"),
+        (lambda: crlib.afem(problem, max_steps=value), "max_steps"),
+        (lambda: crlib.solve_penalized(problem, value), "epsilon"),
+    ]:
+        with pytest.raises(ValueError, match=name):
+            call()
+
+
+@pytest.mark.parametrize(
+    "function",
+    [crlib.solve, crlib.active_set, crlib.afem, crlib.estimate, crlib.solve_conforming],
+)
+def test_a_value_of_the_wrong_kind_is_refused(function):
+    with pytest.raises(ValueError, match="not a Mesh"):
+        function(MESH)
+
+
+def test_a_start_from_an_unrelated_mesh_is_refused():
+    with pytest.raises(ValueError, match="refined from"):
+        crlib.solve(Problem(MESH), start=crlib.solve(examples.radial()))
+
+
+@pytest.mark.parametrize(
+    ("name", "times", "tolerance"),
+    [
+        ("string", 8, 1e-7),
+        ("radial", 5, 1e-6),
+        ("ball", 4, 1e-5),
+        ("biactive", 0, 1e-12),
+        ("corner", 0, 1e-6),
+        ("pyramid", 1, 1e-7),
+        ("radial_3d", 2, 1e-4),
+    ],
+)
+def test_exact_energies_are_those_of_the_exact_solutions(name, times, tolerance):
+    problem = getattr(examples, name)().refined(times)
+    mesh, exact = problem.mesh, problem.exact
+    if name == "corner":
+        for _ in range(4):
+            mesh = mesh.refined(np.hypot(*mesh.barycenters.T) < 0.75 + mesh.diameters)
+        for _ in range(20):
+            mesh = mesh.refined(np.hypot(*mesh.barycenters.T) < 2 * mesh.diameters)
+    density = lambda x: (exact.gradient(x) ** 2).sum(axis=0) / 2 - problem.load_at(x) * exact.u(x)
+    assert quadrature.integrate(mesh, density, 13).sum() == pytest.approx(exact.energy, tolerance)
+
+
+def test_the_pyramid_s_energy():
+    assert examples.pyramid().exact.energy == pytest.approx(0.61448736324364, abs=1e-14)
