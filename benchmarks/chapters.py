@@ -5,12 +5,11 @@ import time
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 
 from crlib import Table
-from tools import build
+from tools import build, sources
 
 ONE_CORE = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])"
 PEAK = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e6"
@@ -38,7 +37,7 @@ async def _memory_after(count):
 
 
 def measured(path: Path) -> dict[str, Any]:
-    notebook = nbformat.read(path, as_version=4)
+    notebook = sources.course()[path]
     notebook.cells.insert(0, new_code_cell(ONE_CORE))
     notebook.cells += [new_code_cell(PEAK), new_code_cell(CHANGES)]
     client = NotebookClient(notebook, store_widget_state=False, extra_arguments=build.QUIET)
@@ -59,5 +58,5 @@ def measured(path: Path) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    rows = [measured(build.NOTEBOOKS / f"{source.stem}.ipynb") for source in build.SOURCES]
+    rows = [measured(sources.NOTEBOOKS / f"{source.stem}.ipynb") for source in sources.chapters()]
     print(Table({key: [row[key] for row in rows] for key in rows[0]}, ".1f"))

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from tools import browser, build
+from tools import browser, sources
 
 PRESSES = 10
 
@@ -15,7 +15,7 @@ PRESSES = 10
 def main() -> None:
     core = min(os.sched_getaffinity(0))
     with TemporaryDirectory() as folder, browser.lab(Path(folder)) as lab:
-        for source in build.SOURCES:
+        for source in sources.chapters():
             lab.open(f"{source.stem}.ipynb")
             for process in psutil.Process().children(recursive=True):
                 if (

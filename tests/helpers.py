@@ -1,10 +1,29 @@
-"""Random meshes and problems, and checks that do not rely on crlib's solvers."""
+"""Running commands; random meshes and problems; checks that do not rely on crlib's solvers."""
+
+import subprocess
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize import nnls
 
 import crlib
 from crlib import cr, domains
+
+ROOT = Path(__file__).resolve().parents[1]
+RELEASED = ROOT / "tests" / "released"
+
+
+def output(*command, cwd, **options):
+    """What a command prints. It must succeed."""
+    done = subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", **options)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+def commit(folder):
+    """Commit all files of a folder, in a repository that is made if there is none."""
+    for command in ("init -b main", "add .", "-c user.name=test -c user.email=test commit -m test"):
+        output("git", *command.split(), cwd=folder)
 
 
 def shuffled(mesh, rng):

@@ -5,11 +5,10 @@ import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
-from pathlib import Path
 
 import pytest
+from helpers import ROOT
 
-ROOT = Path(__file__).parents[1]
 PARTS_OF_THE_METHOD = {"solver", "estimator", "examples"}
 BASE = {"_support", "numpy"}
 METHOD = BASE | {"method", "qp", "mesh", "data", "limits", "scipy"}
@@ -121,6 +120,7 @@ def test_the_top_level_is_short_and_the_map_shows_all_of_it():
     [
         ("crlib", ["numpy"]),
         ("crlib.plots", ["numpy", "matplotlib"]),
+        pytest.param("crlib_server", [], marks=pytest.mark.slow),
     ],
 )
 def test_heavy_libraries_load_on_first_use(module, loaded):

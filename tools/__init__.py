@@ -1,1 +1,1 @@
-"""What `run.py build` and `run.py html` do, and what tests and benchmarks share."""
+"""What the commands of `run.py` do, and what tests and benchmarks share."""

@@ -4,16 +4,18 @@ import os
 import secrets
 import shutil
 import socket
-import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
-from .build import NOTEBOOKS
+import psutil
+
+from .build import copy_as_built
+from .sources import NOTEBOOKS
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _FLAGS = [
@@ -24,10 +26,13 @@ _FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-_SETTINGS = {
-    "notebook-extension/tracker": '{"windowingMode": "none"}',  # keeps all cells in the page
-    "apputils-extension/notification": '{"fetchNews": "false"}',
-}
+LAB_OPTIONS = [  # the page can be driven, and the server asks nobody for news or extensions
+    "--allow-root",
+    "--LabApp.expose_app_in_browser=True",
+    "--LabApp.news_url=None",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.extension_manager=readonly",
+]
 _NOTEBOOK = "window.jupyterapp.shell.currentWidget"
 _IDLE = f"{_NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'"
 
@@ -43,8 +48,8 @@ def free_port() -> int:
         return int(listener.getsockname()[1])
 
 
-def wait_for(url: str, server: subprocess.Popen[bytes], log: Path, seconds: int = 120) -> None:
-    for _ in range(10 * seconds):
+def _wait_for(url: str, server: Any, log: Path) -> None:
+    for _ in range(9000):  # a quarter of an hour, as run.py may have to install first
         if server.poll() is not None:
             break
         try:
@@ -62,11 +67,29 @@ class Lab:
         self.page, self._url, self._token = page, url, token
 
     def open(self, name: str) -> None:
-        if self.page.url != "about:blank":
-            self.page.evaluate("window.jupyterapp.serviceManager.sessions.shutdownAll()")
-        workspace = secrets.token_hex(4)
-        self.page.goto(f"{self._url}/lab/workspaces/{workspace}/tree/{name}?token={self._token}")
+        """Open a notebook with a new kernel."""
+        self.visit(f"/lab/workspaces/{secrets.token_hex(4)}/tree/{name}")
+
+    def visit(self, address: str) -> str:
+        """Go to an address that leads to a notebook, and return that notebook's path."""
+        self.page.evaluate("window.jupyterapp?.serviceManager.sessions.shutdownAll()")
+        self.page.goto(f"{self._url}{address}{'&' if '?' in address else '?'}token={self._token}")
         self.page.wait_for_function(f"window.jupyterapp && {_IDLE}")
+        return str(self.page.evaluate(f"{_NOTEBOOK}.context.path"))
+
+    def replace(self, start: str, old: str, new: str) -> None:
+        """Edit the cell that begins with `start`."""
+        self.page.evaluate(
+            f"""([start, before, after]) => {{
+                const cells = {_NOTEBOOK}.model.sharedModel.cells;
+                const cell = cells.find(cell => cell.source.startsWith(start));
+                cell.setSource(cell.source.replace(before, after));
+            }}""",
+            [start, old, new],
+        )
+
+    def save(self) -> None:
+        self.page.evaluate(f"{_NOTEBOOK}.context.save()")
 
     def run_all(self) -> None:
         self.page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
@@ -107,38 +130,57 @@ class Lab:
 
 
 @contextmanager
-def lab(folder: Path) -> Iterator[Lab]:
-    """Serve a copy of the notebooks from the empty `folder`, with no settings of the user's."""
-    from playwright.sync_api import sync_playwright
+def running(command: Sequence[str | Path], cwd: Path, home: Path, url: str) -> Iterator[Any]:
+    """A server that answers at `url`. Its log and all of Jupyter's settings are in `home`."""
+    home.mkdir(exist_ok=True)
+    places = {f"JUPYTER_{n.upper()}_DIR": str(home / n) for n in ("config", "data", "runtime")}
+    path = os.pathsep.join([str(Path(command[0]).parent), os.environ["PATH"]])
+    with (home / "log").open("wb") as log:
+        environment = os.environ | places | {"PATH": path}
+        server = psutil.Popen(command, cwd=cwd, env=environment, stdout=log, stderr=log)
+    try:
+        _wait_for(url, server, home / "log")
+        yield server
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            for process in [server, *server.children(recursive=True)]:
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+        server.wait()
 
-    shutil.copytree(NOTEBOOKS, folder / "notebooks")
-    for plugin, values in _SETTINGS.items():
-        path = folder / f"config/lab/user-settings/@jupyterlab/{plugin}.jupyterlab-settings"
-        path.parent.mkdir(parents=True)
-        path.write_text(values)
-    port, token, log = free_port(), secrets.token_hex(16), folder / "server.log"
-    command = [
-        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"),
+
+@contextmanager
+def jupyter(command: Sequence[str | Path], cwd: Path, home: Path) -> Iterator[tuple[str, str]]:
+    """The address and the token of the JupyterLab that a command starts."""
+    port, token = free_port(), secrets.token_hex(16)
+    url = f"http://127.0.0.1:{port}"
+    place = [
+        "--no-browser",
+        "--ip=127.0.0.1",
         f"--port={port}",
         f"--IdentityProvider.token={token}",
-        "--LabApp.expose_app_in_browser=True",
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
     ]
-    places = {f"JUPYTER_{n.upper()}_DIR": str(folder / n) for n in ("config", "data", "runtime")}
-    with log.open("wb") as file:
-        server = subprocess.Popen(
-            command, cwd=folder / "notebooks", env=os.environ | places, stdout=file, stderr=file
-        )
-    try:
-        wait_for(f"http://127.0.0.1:{port}/api", server, log)
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=chromium(), args=_FLAGS)
-            page = browser.new_page(viewport={"width": 1440, "height": 900})
-            page.set_default_timeout(120_000)
-            page.on("dialog", lambda dialog: dialog.accept())
-            yield Lab(page, f"http://127.0.0.1:{port}", token)
-    finally:
-        server.terminate()
-        server.wait(60)
+    with running([*command, *place, *LAB_OPTIONS], cwd, home, f"{url}/api"):
+        yield url, token
+
+
+@contextmanager
+def visitor(url: str, token: str) -> Iterator[Lab]:
+    """A browser for the server at `url`."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium(), args=_FLAGS)
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        page.set_default_timeout(120_000)
+        page.on("dialog", lambda dialog: dialog.accept())
+        yield Lab(page, url, token)
+
+
+@contextmanager
+def lab(folder: Path, notebooks: Path = NOTEBOOKS) -> Iterator[Lab]:
+    """Serve a copy of the course from `folder`/notebooks, with JupyterLab's default settings."""
+    copy_as_built(folder / "notebooks", notebooks)
+    command = [sys.executable, "-m", "jupyterlab"]
+    with jupyter(command, folder / "notebooks", folder) as server, visitor(*server) as browser:
+        yield browser

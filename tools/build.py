@@ -1,118 +1,84 @@
-"""Make each chapter and its worked solutions from their one source in notebooks/source/.
-
-In a source, everything from the heading "## Exercises" on also goes into the solutions, after the
-first code cell. Markdown cells that start with "**Solution" go there alone, and so do the lines
-of a code cell between "# solution" and "# end".
-"""
+"""`run.py build` and `run.py fresh`: the notebooks with their outputs. Neither loses an edit."""
 
 import base64
 import io
-import re
+import shutil
+import subprocess
 import sys
+from collections.abc import Sequence
 from copy import deepcopy
 from pathlib import Path
 
-import jupytext
 import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell, new_notebook
 from PIL import Image
 
-NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
-SOURCES = sorted((NOTEBOOKS / "source").glob("[0-9]*.md"))
-CONTENTS = "contents"
+from . import keeping
+from .sources import NOTEBOOKS, course, inputs
+
 QUIET = ["--log-level=ERROR"]  # for the kernel
-
-_ANSWER = re.compile(r"^( *)# solution\n(.*?)^ *# end\n", re.M | re.S)
-_KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
-_WIDGET = "application/vnd.jupyter.widget-view+json"
+WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def derived(source: Path) -> dict[Path, NotebookNode]:
-    """The notebooks that come from a source, without outputs, by their paths."""
-    cells = [part for cell in jupytext.read(source).cells for part in _split(cell)]
-    if source.stem == CONTENTS:
-        return {NOTEBOOKS / f"{CONTENTS}.ipynb": _notebook(cells, paired=True)}
-    chapter, answers = [], []
-    start = next(i for i, cell in enumerate(cells) if cell.source.startswith("## Exercises"))
-    for index, cell in enumerate(cells):
-        if not cell.source.startswith("**Solution"):
-            chapter.append(_edited(cell, r"\1...  # your code here\n"))
-        if index >= start:
-            answers.append(_edited(cell, r"\2"))
-    name, links = f"{source.stem}.ipynb", _links(source)
-    head = f"# Worked solutions to chapter {_title(source)}\n\n[Back to the chapter](../{name})"
-    setup = next(cell for cell in cells if cell.cell_type == "code")
-    foot = f"[Worked solutions](solutions/{name})\n\n---\n\n{links}"
-    return {
-        NOTEBOOKS / name: _notebook(
-            [new_markdown_cell(links), *chapter, new_markdown_cell(foot)], paired=True
-        ),
-        NOTEBOOKS / "solutions" / name: _notebook(
-            [new_markdown_cell(head), setup, *answers], paired=False
-        ),
-    }
+def executed(path: Path, notebook: NotebookNode) -> str:
+    """The stamped text of a notebook, after a run in the folder that it belongs in."""
+    path.parent.mkdir(exist_ok=True)
+    notebook = deepcopy(notebook)
+    NotebookClient(
+        notebook,
+        store_widget_state=False,
+        record_timing=False,
+        coalesce_streams=True,
+        extra_arguments=QUIET,
+    ).execute(cwd=str(path.parent))
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    notebook.metadata.crlib = keeping.BLANK
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            _lighten(output.get("data", {}))
+    return keeping.stamped(nbformat.writes(notebook) + "\n")
 
 
-def build(source: Path) -> None:
-    """Run and write the notebooks of a source. One whose text and numbers are the same is kept."""
-    for path, notebook in derived(source).items():
-        path.parent.mkdir(exist_ok=True)
-        NotebookClient(
-            notebook, store_widget_state=False, record_timing=False, extra_arguments=QUIET
-        ).execute(cwd=str(path.parent))
-        notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-        for cell in notebook.cells:
-            for output in cell.get("outputs", []):
-                _lighten(output.get("data", {}))
-        text = nbformat.writes(notebook) + "\n"
-        if not path.exists() or path.read_text(encoding="utf-8") != text:
-            path.write_text(text, encoding="utf-8", newline="\n")
-            print(f"wrote {path.relative_to(NOTEBOOKS.parent)}, {len(text) / 1e6:.2f} MB")
-        if "jupytext" in notebook.metadata:  # after the notebook, or JupyterLab finds it outdated
-            jupytext.write(notebook, path.with_suffix(".md"))
+def pristine(path: Path, notebook: NotebookNode) -> str:
+    """The notebook as its source gives it: from git if it is there, which keeps a clone clean."""
+    found = _in_step(_committed(path), notebook) or _in_step(_saved(path), notebook)
+    return found or executed(path, notebook)
 
 
-def _split(cell: NotebookNode) -> list[NotebookNode]:
-    """Start a new cell at each section, exercise and solution."""
-    if cell.cell_type != "markdown":
-        return [cell]
-    parts = re.split(r"\n\n(?=## |\*\*\d\.\d \(|\*\*Solution)", cell.source)
-    return [new_markdown_cell(part) for part in parts]
+def out_of_step(folder: Path) -> list[Path]:
+    """The notebooks that are missing, or were changed, or whose source was."""
+    return [path for path, given in course(folder).items() if not _in_step(_saved(path), given)]
 
 
-def _edited(cell: NotebookNode, answer: str) -> NotebookNode:
-    copy = deepcopy(cell)
-    copy.source = _ANSWER.sub(answer, cell.source)
-    return copy
+def copy_as_built(target: Path, folder: Path = NOTEBOOKS) -> None:
+    """Copy the course without anybody's work in it, for tests and benchmarks."""
+    for path, notebook in course(folder).items():
+        text = keeping.untouched(_saved(path)) or pristine(path, notebook)
+        keeping.replace(target / path.relative_to(folder), text)
+    shutil.copytree(folder / "source", target / "source")
 
 
-def _title(source: Path) -> str:
-    return re.findall(r"^# (.*)", source.read_text(encoding="utf-8"), re.M)[0]
+def _in_step(data: bytes, notebook: NotebookNode) -> str | None:
+    text = keeping.untouched(data)
+    return text if text and inputs(nbformat.reads(text, 4)) == inputs(notebook) else None
 
 
-def _links(source: Path) -> str:
-    index = SOURCES.index(source)
-    before = [f"[← {_title(s)}]({s.stem}.ipynb)" for s in SOURCES[max(index - 1, 0) : index]]
-    after = [f"[{_title(s)} →]({s.stem}.ipynb)" for s in SOURCES[index + 1 : index + 2]]
-    return " · ".join([*before, f"[Contents]({CONTENTS}.ipynb)", *after])
+def _saved(path: Path) -> bytes:
+    return path.read_bytes() if path.is_file() else b""
 
 
-def _notebook(cells: list[NotebookNode], paired: bool) -> NotebookNode:
-    notebook = new_notebook(metadata={"kernelspec": _KERNEL})
-    if paired:
-        keep = {"notebook_metadata_filter": "-jupytext.text_representation.jupytext_version"}
-        notebook.metadata.jupytext = nbformat.from_dict({"formats": "ipynb,md", **keep})
-    notebook.cells = deepcopy(cells)
-    for index, cell in enumerate(notebook.cells):
-        cell.id, cell.metadata = f"cell-{index}", NotebookNode()
-    return notebook
+def _committed(path: Path) -> bytes:
+    try:
+        command = ["git", "show", f"HEAD:./{path.name}"]
+        return subprocess.run(command, cwd=path.parent, capture_output=True).stdout
+    except OSError:  # no git, or no such folder
+        return b""
 
 
 def _lighten(data: NotebookNode) -> None:
     """Keep a panel's still and not its widget, which needs a kernel; and use 256 colours."""
-    data.pop(_WIDGET, None)
+    data.pop(WIDGET, None)
     if "image/png" in data:
         picture, file = Image.open(io.BytesIO(base64.b64decode(data["image/png"]))), io.BytesIO()
         reduced = picture.convert("RGB").quantize(
@@ -122,15 +88,26 @@ def _lighten(data: NotebookNode) -> None:
         data["image/png"] = base64.b64encode(file.getvalue()).decode()
 
 
-def main(prefixes: list[str]) -> None:
-    sources = [NOTEBOOKS / "source" / f"{CONTENTS}.md", *SOURCES]
-    for prefix in prefixes:
-        if not any(source.name.startswith(prefix) for source in sources):
-            sys.exit(f"No file in notebooks/source starts with {prefix!r}.")
-    for source in sources:
-        if source.name.startswith(tuple(prefixes) or ""):
-            build(source)
+def main(command: str, prefixes: Sequence[str], folder: Path = NOTEBOOKS) -> None:
+    """Chapters are named by their number, or by the start of their file's name."""
+    notebooks = course(folder)
+    starts = [Path(prefix).stem.zfill(2 * prefix.isdigit()) for prefix in prefixes]
+    for prefix, start in zip(prefixes, starts):
+        if not any(path.name.startswith(start) for path in notebooks):
+            names = ", ".join(path.stem for path in notebooks if path.parent == folder)
+            sys.exit(f"There is no chapter {prefix!r}. The notebooks are: {names}.")
+    make, written = pristine if command == "fresh" else executed, False
+    for path, notebook in notebooks.items():
+        if path.name.startswith(tuple(starts) or ""):
+            text = make(path, notebook)
+            if keeping.replace(path, text):
+                print(f"Wrote {path.relative_to(folder.parent)}, {len(text) / 1e6:.2f} MB")
+                written = True
+    if written:
+        print("If JupyterLab has one of these open, choose File > Reload Notebook from Disk there.")
+    else:
+        print("Nothing to write: the notebooks are as their sources give them.")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(sys.argv[1], sys.argv[2:])

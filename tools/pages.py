@@ -7,13 +7,15 @@ from pathlib import Path
 import nbformat
 from nbconvert import HTMLExporter
 
-from .build import _WIDGET, CONTENTS, NOTEBOOKS
+from . import keeping
+from .build import WIDGET
+from .sources import CONTENTS, NOTEBOOKS
 
 
-def write(folder: Path) -> None:
+def write(folder: Path, notebooks: Path = NOTEBOOKS) -> None:
     exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True)
-    for path in sorted([*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("solutions/*.ipynb")]):
-        notebook = nbformat.read(path, as_version=4)
+    paths = sorted([*notebooks.glob("*.ipynb"), *notebooks.glob("solutions/*.ipynb")])
+    for path, notebook in [(path, _read(path)) for path in paths if not keeping.is_kept(path)]:
         notebook.metadata.pop("widgets", None)
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
@@ -22,12 +24,19 @@ def write(folder: Path) -> None:
                 for title in re.findall(r"\A# (.*)", cell.source):
                     notebook.metadata.setdefault("title", title)
             for output in cell.get("outputs", []):
-                output.get("data", {}).pop(_WIDGET, None)
+                output.get("data", {}).pop(WIDGET, None)
         name = "index" if path.stem == CONTENTS else path.stem
-        target = folder / path.parent.relative_to(NOTEBOOKS) / f"{name}.html"
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_text(exporter.from_notebook_node(notebook)[0], encoding="utf-8")
+        target = folder / path.parent.relative_to(notebooks) / f"{name}.html"
+        html = exporter.from_notebook_node(notebook)[0].replace("\r\n", "\n")
+        keeping.replace(target, keeping.stamped(f"{html}<!-- {keeping.BLANK} -->\n"))
     print(f"The course is in {folder}; it starts at index.html.")
+
+
+def _read(path: Path) -> nbformat.NotebookNode:
+    try:
+        return nbformat.read(path, as_version=4)
+    except (ValueError, nbformat.ValidationError):
+        sys.exit(f"{path} is no valid notebook. Move it away, or run python run.py fresh.")
 
 
 if __name__ == "__main__":

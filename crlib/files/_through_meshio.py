@@ -16,6 +16,11 @@ from ._contents import Contents, check_size, decoded, read_bytes
 
 FORMATS = {".vtk": "vtk", ".vtu": "vtu", ".xdmf": "xdmf", ".xmf": "xdmf"}
 FORMATS |= {".xml": "dolfin", ".gz": "dolfin"}
+_NO_H5PY = (
+    "its numbers are in an HDF5 file, and reading that needs the package h5py, which is not "
+    "installed. Run %pip install h5py in a cell; if your Python has no wheel of it, use Python "
+    "3.11 to 3.14, or save the mesh as .vtu or .msh"
+)
 
 
 def load(kind: str, source: Path | bytes) -> Any:
@@ -35,6 +40,8 @@ def load(kind: str, source: Path | bytes) -> Any:
             warnings.simplefilter("ignore")
             return getattr(meshio, kind).read(str(source))
     except (Exception, SystemExit) as error:
+        if isinstance(error, ImportError) and (error.name or "").startswith("h5py"):
+            raise ValueError(_NO_H5PY) from error
         outside = isinstance(error, IndexError) and "out of bounds" in str(error)
         cause = "an index is out of range" if outside else "the file is truncated or malformed"
         raise ValueError(f"{cause} (meshio: {error!r:.200})") from error

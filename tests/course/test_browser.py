@@ -1,27 +1,50 @@
 """The chapters in a real JupyterLab, in a real Chromium."""
 
+import shutil
+
 import pytest
+import second_day
+from helpers import RELEASED
 from mesh_writers import gmsh
+from second_day import picture
 
 from crlib import domains
-from tools import browser, build
+from tools import browser, sources
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory, pytestconfig):
-    if not browser.chromium():
-        stop = pytest.fail if pytestconfig.getoption("--everything") else pytest.skip
-        stop("no Chromium or Chrome is on the PATH; install one, or name it in CHROMIUM")
-    with browser.lab(tmp_path_factory.mktemp("lab")) as running:
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("lab")
+
+
+@pytest.fixture(scope="module")
+def lab(folder, as_built, chromium):
+    with browser.lab(folder, as_built) as running:
         yield running
 
 
-def source(panel):
-    """The picture's bytes; its address changes even when they do not."""
-    return panel.locator("img").evaluate("async i => (await fetch(i.src)).text()")
+def test_a_saved_chapter_opens_with_its_picture_and_its_answer(lab, folder):
+    before = set((folder / "notebooks").glob("[!.]*"))
+    second_day.answer_save_and_come_back(lab)
+    assert set((folder / "notebooks").glob("[!.]*")) == before
 
 
-@pytest.mark.parametrize("chapter", [source.stem for source in build.SOURCES])
+@pytest.mark.slow
+@pytest.mark.parametrize("suffixes", [[".ipynb"], [".ipynb", ".md"]], ids=["alone", "with its md"])
+def test_a_chapter_that_was_saved_in_format_1(lab, folder, suffixes):
+    own = folder / "notebooks" / f"own{len(suffixes)}"
+    own.mkdir()
+    for suffix in suffixes:
+        shutil.copy((RELEASED / second_day.CHAPTER).with_suffix(suffix), own)
+    lab.open(f"{own.name}/{second_day.CHAPTER}")
+    second_day.assert_still(lab)
+    second_day.assert_live(lab)
+    lab.save()
+    assert sorted(path.suffix for path in own.glob("00*")) == suffixes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chapter", [source.stem for source in sources.chapters()])
 def test_run_all_and_move_a_control(lab, chapter):
     lab.open(f"{chapter}.ipynb")
     page = lab.page
@@ -32,10 +55,10 @@ def test_run_all_and_move_a_control(lab, chapter):
     ] == []
 
     for panel in lab.panels():
-        before = source(panel)
+        before = picture(panel)
         lab.press(panel, "ArrowLeft")  # in chapter 6 and on the bench, the first slider is θ
         lab.settle(panel)
-        assert source(panel) != before
+        assert picture(panel) != before
     assert page.locator(".crlib-error").count() == 0
 
     assert page.locator("mjx-container").count() > 20
@@ -44,6 +67,7 @@ def test_run_all_and_move_a_control(lab, chapter):
     assert [text for text in prose if "$" in text or "\\" in text] == []
 
 
+@pytest.mark.slow
 def test_the_step_slider_follows_a_run(lab):
     lab.open("06_afem.ipynb")
     lab.run_all()
@@ -56,15 +80,16 @@ def test_the_step_slider_follows_a_run(lab):
     assert f"Step {step}:" in panel.inner_text()
 
 
+@pytest.mark.slow
 def test_typing_uploading_and_the_code_in_the_playground(lab, tmp_path):
     lab.open("07_your_own_problem.ipynb")
     lab.run_all()
     panel = lab.panels()[0]
-    before, load = source(panel), panel.get_by_label("load f")
+    before, load = picture(panel), panel.get_by_label("load f")
     load.fill("-0,5 $x$")
     load.press("Enter")
     assert "-0,5 $x$" in panel.locator(".crlib-error").inner_text()
-    assert source(panel) == before
+    assert picture(panel) == before
 
     for field, text in [(load, "−9"), (panel.get_by_label("obstacle χ"), "−0.2")]:
         field.fill(text)

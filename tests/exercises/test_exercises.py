@@ -9,7 +9,7 @@ import crlib
 from crlib import cr, p1, quadrature
 from crlib.exercises import check
 from crlib.exercises._checker import EXERCISES
-from tools import build
+from tools import sources
 
 # For each exercise: a piece of the worked solution, a slip in its place, and words of the message.
 SLIPS = {
@@ -95,8 +95,7 @@ SLIPS = {
 def definitions(solved):
     return {
         match[1]: match[0]
-        for source in build.SOURCES
-        for path, notebook in build.derived(source).items()
+        for path, notebook in sources.course().items()
         if (path.parent.name == "solutions") == solved
         for cell in notebook.cells
         if (match := re.match(r"def (\w+)\(.*(?=exercises\.check)", cell.source, re.S))

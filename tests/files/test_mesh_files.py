@@ -1,5 +1,6 @@
 import gzip
 import re
+import sys
 from pathlib import Path
 
 import meshio
@@ -116,6 +117,8 @@ def test_edited_gmsh_files(tmp_path, old, new, cause):
 
 
 def written(folder, name, clean=FLAT):
+    if name.endswith(".xdmf"):
+        pytest.importorskip("h5py")  # meshio needs it even to write text
     path, kind = folder / name, "triangle" if clean.dim == 2 else "tetra"
     if name.endswith(".msh"):
         return gmsh(path, clean.points, [(kind, clean.cells, [1])], name[:3], "binary" in name)
@@ -157,6 +160,24 @@ def test_xdmf_without_its_numbers(tmp_path):
     path = written(tmp_path, "a.xdmf")
     path.with_suffix(".h5").unlink()
     refused(path, "a.h5, which is missing")
+
+
+def test_without_h5py_only_a_file_that_needs_it_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    path, xdmf = (
+        tmp_path / "a.xdmf",
+        """<Xdmf Version="3.0"><Domain><Grid>
+    <Geometry GeometryType="XY"><DataItem Dimensions="3 2" DataType="Float"
+    Format="{}">{}</DataItem></Geometry>
+    <Topology TopologyType="Triangle">
+    <DataItem Dimensions="1 3" DataType="Int" Format="XML">0 1 2</DataItem></Topology>
+    </Grid></Domain></Xdmf>""",
+    )
+    path.write_text(xdmf.format("XML", "0 0 2 0 0 3"))
+    assert read_mesh(path).volumes == [3]
+    path.write_text(xdmf.format("HDF", "a.h5:/points"))
+    (tmp_path / "a.h5").write_bytes(b"\x89HDF")
+    refused(path, "needs the package h5py")
 
 
 def test_tags_in_a_vtu_file_become_groups(tmp_path):

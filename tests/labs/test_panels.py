@@ -1,19 +1,15 @@
 """Every control of every panel, and the machinery behind them."""
 
 import asyncio
-import html
 import re
 import warnings
-from datetime import UTC, datetime
 
 import ipywidgets as widgets
-import numpy as np
 import pytest
-from mesh_writers import gmsh, text
 
 import crlib
-from crlib import domains, examples, labs
-from crlib.labs import _canvas, _controls, _presets
+from crlib import examples, labs
+from crlib.labs import _canvas, _controls
 from crlib.labs._panel import Frame, Panel
 
 QUANTITIES = ["interpolation", "duality", "errors", "estimator", "energy"]
@@ -37,6 +33,7 @@ def picture(panel):
     return bytes(panel._image.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PANELS)
 def test_every_control_changes_what_is_shown(name):
     panel = PANELS[name]()
@@ -63,6 +60,7 @@ def test_every_control_changes_what_is_shown(name):
             assert len(set(seen.values())) > 1, key
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PANELS)
 def test_the_far_ends_together_stay_small(name, monkeypatch):
     monkeypatch.setattr(crlib.limits, "max_cells", 60_000)  # about 100 MB
@@ -152,78 +150,3 @@ def test_scrubbing_shows_a_step_without_a_new_run(monkeypatch):
 def test_the_efficiency_indices_that_the_text_quotes():
     eta, width = map(float, re.findall(r"([\d.]+) times", labs.efficiency().caption))
     assert 8.5 < eta < 11 and 1.7 < width < 2.3
-
-
-class TestPlayground:
-    @pytest.fixture
-    def panel(self):
-        panel = labs.playground()
-        panel.controls["budget"].value = 2000
-        return panel
-
-    @staticmethod
-    def upload(panel, **files):
-        about = {"type": "", "size": 0, "last_modified": datetime.now(UTC)}
-        panel._upload.value = tuple(
-            {"name": name, "content": memoryview(data), **about} for name, data in files.items()
-        )
-
-    @staticmethod
-    def rerun(panel):
-        panel._button.click()
-        names = {}
-        exec(html.unescape(re.sub("<[^>]*>", "", panel._listing.value)), names)
-        last = names["steps"][-1]
-        assert panel.caption.startswith(f"{last.unknowns:,} unknowns, η = {last.estimate.eta:.3g}")
-        return last
-
-    @pytest.mark.parametrize("preset", _presets.PRESETS)
-    def test_the_code_reproduces_each_preset_which_equals_its_example(self, panel, preset):
-        panel.controls["preset"].value = preset
-        problem = self.rerun(panel).solution.problem
-        assert panel.controls["preset"].value == preset
-        if name := _presets.PRESETS[preset].example:
-            known = getattr(examples, name)().on(problem.mesh)
-            assert known.exact is not None
-            for data in ("load_h", "obstacle_h", "dirichlet_h"):
-                np.testing.assert_allclose(getattr(problem, data), getattr(known, data), atol=1e-11)
-
-    @pytest.mark.parametrize(
-        ("field", "typed", "words"),
-        [
-            ("load", "0,5", "load f: this looks like a decimal comma.*\n  0,5\n   \\^"),
-            ("load", "<script>", "unknown name"),
-            ("load", "ln(x)", r"load is NaN at x = \("),
-            ("obstacle", "1", "lies above the Dirichlet data"),
-            ("dirichlet", "z", "boundary g: there is no z in 2D"),
-            ("neumann", ("upper", "lower"), "no Dirichlet side"),
-        ],
-    )
-    def test_a_mistake_keeps_the_last_picture_and_its_code(self, panel, field, typed, words):
-        good, before = picture(panel), panel.controls[field].value
-        panel.controls[field].value = typed
-        assert re.search(words, panel.error) and "<script>" not in panel._text.value
-        assert panel._image.value == good
-        self.rerun(panel)
-        panel.controls[field].value = before
-        assert picture(panel) == good
-
-    def test_an_uploaded_mesh_with_a_neumann_group(self, panel, tmp_path, monkeypatch):
-        mesh = domains.rectangle(3)
-        blocks = [("line", mesh.sides[mesh.groups["top"]], [1]), ("triangle", mesh.cells, [2])]
-        path = gmsh(tmp_path / "it's.msh", mesh.points, blocks, "4.1", True, [(1, 1, "<i>'lid")])
-        self.upload(panel, **{path.name: path.read_bytes()})
-        panel.controls["neumann"].value = ("<i>'lid",)
-        monkeypatch.chdir(tmp_path)
-        assert self.rerun(panel).solution.problem.neumann_sides.any()
-        assert picture(labs.playground(path))
-
-    def test_several_files_at_once_and_then_a_bad_one(self, panel):
-        mesh = domains.box(2)
-        tables = {"coordinates.dat": text(mesh.points), "elements.dat": text(mesh.cells + 1)}
-        self.upload(panel, **{name: content.encode() for name, content in tables.items()})
-        good = picture(panel)
-        assert not panel.controls["share"].disabled
-        self.upload(panel, **{"../cut.msh": b"$MeshFormat\n4.1 0 8\n"})
-        assert panel.error.startswith("cut.msh: the file is truncated")
-        assert panel._image.value == good

@@ -1,10 +1,18 @@
 """run.py, with a stand-in for pip."""
 
+import ast
+import runpy
 import shutil
+import sys
 
 import pytest
+from helpers import ROOT
 
-import run
+from tools import launcher as run
+
+
+def named(words):
+    return "trial" if "--dry-run" in words else words[1]
 
 
 @pytest.fixture
@@ -17,7 +25,7 @@ def calls(tmp_path, monkeypatch):
         monkeypatch.setattr(run, name, value)
     monkeypatch.setattr(run.subprocess, "call", lambda _: log.append("venv") or python.touch())
     monkeypatch.setattr(run, "works", lambda: True)
-    monkeypatch.setattr(run, "call", lambda _, module, *rest: log.append(module) or 0)
+    monkeypatch.setattr(run, "call", lambda *words: log.append(named(words)) or 0)
     return log
 
 
@@ -29,6 +37,7 @@ def test_it_installs_once_for_each_list_and_again_when_a_list_changes(calls):
         "pip",
         "jupyterlab",
         "jupyterlab",
+        "trial",
         "pip",
         "pytest",
         "pytest",
@@ -52,3 +61,51 @@ def test_help_and_a_mistyped_command_install_nothing(calls, arguments, status):
     with pytest.raises(SystemExit) as caught:
         run.main(arguments)
     assert caught.value.code == status and calls == []
+
+
+def test_after_the_tests_the_workbook_opens_without_another_install(calls):
+    for arguments in (["test"], [], ["fresh", "3"]):
+        run.main(arguments)
+    assert calls == ["venv", "pip", "pytest", "jupyterlab", "tools.build"]
+
+
+def test_without_a_network_an_environment_that_works_is_kept(calls, monkeypatch):
+    run.main([])
+    with monkeypatch.context() as patch, pytest.raises(SystemExit, match="as it was"):
+        patch.setattr(run, "call", lambda *_: 1)
+        run.main(["test"])
+    run.main([])
+    assert calls == ["venv", "pip", "jupyterlab", "jupyterlab"]
+
+
+@pytest.mark.parametrize(
+    ("name", "version", "bits", "system", "works"),
+    [
+        ("CPython", 11, 64, "linux-x86_64", True),
+        ("CPython", 15, 64, "win-amd64", True),
+        ("CPython", 12, 64, "win-arm64", True),
+        ("CPython", 11, 64, "win-arm64", False),
+        ("CPython", 16, 64, "macosx-11.0-arm64", False),
+        ("CPython", 13, 32, "win32", False),
+        ("PyPy", 11, 64, "linux-x86_64", False),
+    ],
+)
+def test_a_python_without_wheels_is_told_at_once(calls, name, version, bits, system, works):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(run.platform, "python_implementation", lambda: name)
+        patch.setattr(run.sysconfig, "get_platform", lambda: system)
+        patch.setattr(sys, "version_info", (3, version, 0))
+        patch.setattr(sys, "maxsize", 2 ** (bits - 1) - 1)
+        if works:
+            run.main([])
+        else:
+            with pytest.raises(SystemExit, match=f"3.11 to 3.15.* {name} 3.{version}.0 in {bits}"):
+                run.main([])
+    assert run.VENV.exists() == bool(calls) == works
+
+
+def test_an_old_python_can_read_run_py_and_is_told_at_once():
+    ast.parse((ROOT / "run.py").read_text(encoding="ascii"), feature_version=(3, 4))
+    with pytest.raises(SystemExit, match="3.11 to 3.15"), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "version_info", (3, 10, 0))
+        runpy.run_path(ROOT / "run.py", run_name="__main__")

@@ -1,0 +1,56 @@
+"""The notebooks as files. nbval runs them."""
+
+import io
+import re
+import subprocess
+import zipfile
+
+import nbformat
+import pytest
+from helpers import ROOT
+
+from tools import build, sources
+
+COURSE = {
+    path.relative_to(sources.NOTEBOOKS).as_posix(): notebook
+    for path, notebook in sources.course().items()
+}
+
+
+@pytest.mark.parametrize("name", COURSE)
+def test_a_notebook_is_in_step_with_its_source_and_is_not_paired(as_built, name):
+    path = as_built / name
+    saved = nbformat.read(path, as_version=4)
+    assert sources.inputs(saved) == sources.inputs(COURSE[name]), "run: python run.py build"
+    assert "jupytext" not in saved.metadata
+    assert path.stat().st_size < 1.5e6
+    for cell in saved.cells:
+        for link in re.findall(r"\]\(([^):]+)\)", cell.source) * (cell.cell_type == "markdown"):
+            assert (path.parent / link).exists()
+        for output in cell.get("outputs", []):
+            assert output.output_type != "error" and output.get("name") != "stderr"
+
+
+@pytest.mark.slow  # not in time, but a student may well commit their answers
+def test_the_committed_notebooks_are_those_that_the_committed_sources_give(tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is no clone")
+    archive = subprocess.check_output(
+        ["git", "archive", "--format=zip", "HEAD", "notebooks"], cwd=ROOT
+    )
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(tmp_path)
+    folder = tmp_path / "notebooks"
+    assert build.out_of_step(folder) == [], "run python run.py build, and commit what it writes"
+    assert set(folder.glob("*.*")) | set(folder.glob("solutions/*")) == set(sources.course(folder))
+
+
+@pytest.mark.parametrize("name", [source.stem for source in sources.chapters()])
+def test_a_chapter_has_its_exercises_and_its_stills(as_built, name):
+    cells = nbformat.read(as_built / f"{name}.ipynb", as_version=4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert len(re.findall(r"^\*\*\d\.\d \(", prose, re.M)) >= 4 and "**Solution" not in prose
+    panels = [cell for cell in cells if re.search(r"^labs\.\w+\(", cell.source, re.M)]
+    assert panels and all(
+        set(cell.outputs[-1].data) == {"image/png", "text/plain"} for cell in panels
+    )
+    assert any("labs.bench(" in cell.source for cell in panels) == (name[1] in "12456")

@@ -1,0 +1,107 @@
+"""The playground: its presets, typed mistakes, uploads, and the code that it shows."""
+
+import html
+import re
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from mesh_writers import gmsh, text
+
+from crlib import domains, examples, labs
+from crlib.labs import _presets, _sources
+
+pytestmark = pytest.mark.slow
+
+
+def picture(panel):
+    assert panel.error == "" and panel._notes == []
+    return bytes(panel._image.value)
+
+
+@pytest.fixture
+def panel():
+    panel = labs.playground()
+    panel.controls["budget"].value = 2000
+    return panel
+
+
+def upload(panel, **files):
+    about = {"type": "", "size": 0, "last_modified": datetime.now(UTC)}
+    panel._upload.value = tuple(
+        {"name": name, "content": memoryview(data), **about} for name, data in files.items()
+    )
+
+
+def rerun(panel):
+    panel._button.click()
+    names = {}
+    exec(html.unescape(re.sub("<[^>]*>", "", panel._listing.value)), names)
+    last = names["steps"][-1]
+    assert panel.caption.startswith(f"{last.unknowns:,} unknowns, η = {last.estimate.eta:.3g}")
+    return last
+
+
+@pytest.mark.parametrize("preset", _presets.PRESETS)
+def test_the_code_reproduces_each_preset_which_equals_its_example(panel, preset):
+    panel.controls["preset"].value = preset
+    problem = rerun(panel).solution.problem
+    assert panel.controls["preset"].value == preset
+    if name := _presets.PRESETS[preset].example:
+        known = getattr(examples, name)().on(problem.mesh)
+        assert known.exact is not None
+        for data in ("load_h", "obstacle_h", "dirichlet_h"):
+            np.testing.assert_allclose(getattr(problem, data), getattr(known, data), atol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("field", "typed", "words"),
+    [
+        ("load", "0,5", "load f: this looks like a decimal comma.*\n  0,5\n   \\^"),
+        ("load", "<script>", "unknown name"),
+        ("load", "ln(x)", r"load is NaN at x = \("),
+        ("obstacle", "1", "lies above the Dirichlet data"),
+        ("dirichlet", "z", "boundary g: there is no z in 2D"),
+        ("neumann", ("upper", "lower"), "no Dirichlet side"),
+    ],
+)
+def test_a_mistake_keeps_the_last_picture_and_its_code(panel, field, typed, words):
+    good, before = picture(panel), panel.controls[field].value
+    panel.controls[field].value = typed
+    assert re.search(words, panel.error) and "<script>" not in panel._text.value
+    assert panel._image.value == good
+    rerun(panel)
+    panel.controls[field].value = before
+    assert picture(panel) == good
+
+
+def test_an_uploaded_mesh_with_a_neumann_group(panel, tmp_path, monkeypatch):
+    mesh = domains.rectangle(3)
+    blocks = [("line", mesh.sides[mesh.groups["top"]], [1]), ("triangle", mesh.cells, [2])]
+    path = gmsh(tmp_path / "it's.msh", mesh.points, blocks, "4.1", True, [(1, 1, "<i>'lid")])
+    upload(panel, **{path.name: path.read_bytes()})
+    panel.controls["neumann"].value = ("<i>'lid",)
+    monkeypatch.chdir(tmp_path)
+    assert rerun(panel).solution.problem.neumann_sides.any()
+    assert picture(labs.playground(path))
+
+
+def test_several_files_at_once_and_then_a_bad_one(panel):
+    mesh = domains.box(2)
+    tables = {"coordinates.dat": text(mesh.points), "elements.dat": text(mesh.cells + 1)}
+    upload(panel, **{name: content.encode() for name, content in tables.items()})
+    good = picture(panel)
+    assert not panel.controls["share"].disabled
+    upload(panel, **{"../cut.msh": b"$MeshFormat\n4.1 0 8\n"})
+    assert panel.error.startswith("cut.msh: the file is truncated")
+    assert panel._image.value == good
+
+
+def test_a_preset_builds_its_mesh_once_and_frees_no_side(panel, monkeypatch):
+    built, build = [], _sources.built_in
+    monkeypatch.setattr(_sources, "built_in", lambda name: built.append(name) or build(name))
+    for preset in ("pyramid", "biactive"):  # another domain, then the same one
+        panel.controls["preset"].value = preset
+        assert built == ["square (−1, 1)²"] and panel.controls["preset"].value == preset
+        built.clear()
+        panel.controls["neumann"].value = ("top",)

@@ -1,0 +1,92 @@
+"""Each chapter and its worked solutions come from one source in notebooks/source/.
+
+In a source, everything from the heading "## Exercises" on also goes into the solutions, after the
+first code cell. Markdown cells that start with "**Solution" go there alone, and so do the lines
+of a code cell between "# solution" and "# end".
+"""
+
+import re
+from copy import deepcopy
+from pathlib import Path
+
+import jupytext
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_notebook
+
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+CONTENTS = "contents"
+
+_ANSWER = re.compile(r"^( *)# solution\n(.*?)^ *# end$\n?", re.M | re.S)
+_KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+
+
+def chapters(folder: Path = NOTEBOOKS) -> list[Path]:
+    """The sources of the chapters, in their order."""
+    return sorted((folder / "source").glob("[0-9]*.md"))
+
+
+def course(folder: Path = NOTEBOOKS) -> dict[Path, NotebookNode]:
+    """All notebooks that the sources give, without outputs, by their paths."""
+    sources = [folder / "source" / f"{CONTENTS}.md", *chapters(folder)]
+    return {path: notebook for source in sources for path, notebook in _derived(source).items()}
+
+
+def inputs(notebook: NotebookNode) -> list[tuple[str, str]]:
+    """What must be equal for a notebook to be in step with its source."""
+    return [(cell.cell_type, cell.source) for cell in notebook.cells]
+
+
+def _derived(source: Path) -> dict[Path, NotebookNode]:
+    folder = source.parents[1]
+    cells = [part for cell in jupytext.read(source).cells for part in _split(cell)]
+    if source.stem == CONTENTS:
+        return {folder / f"{CONTENTS}.ipynb": _notebook(cells)}
+    chapter, answers = [], []
+    start = next(i for i, cell in enumerate(cells) if cell.source.startswith("## Exercises"))
+    for index, cell in enumerate(cells):
+        if not cell.source.startswith("**Solution"):
+            chapter.append(_edited(cell, r"\1...  # your code here\n"))
+        if index >= start:
+            answers.append(_edited(cell, r"\2"))
+    name, links = f"{source.stem}.ipynb", _links(source)
+    head = f"# Worked solutions to chapter {_title(source)}\n\n[Back to the chapter](../{name})"
+    setup = next(cell for cell in cells if cell.cell_type == "code")
+    foot = f"[Worked solutions](solutions/{name})\n\n---\n\n{links}"
+    return {
+        folder / name: _notebook([new_markdown_cell(links), *chapter, new_markdown_cell(foot)]),
+        folder / "solutions" / name: _notebook([new_markdown_cell(head), setup, *answers]),
+    }
+
+
+def _split(cell: NotebookNode) -> list[NotebookNode]:
+    """Start a new cell at each section, exercise and solution."""
+    if cell.cell_type != "markdown":
+        return [cell]
+    parts = re.split(r"\n\n(?=## |\*\*\d\.\d \(|\*\*Solution)", cell.source)
+    return [new_markdown_cell(part) for part in parts]
+
+
+def _edited(cell: NotebookNode, answer: str) -> NotebookNode:
+    copy = deepcopy(cell)
+    copy.source = _ANSWER.sub(answer, cell.source)
+    return copy
+
+
+def _title(source: Path) -> str:
+    return re.findall(r"^# (.*)", source.read_text(encoding="utf-8"), re.M)[0]
+
+
+def _links(source: Path) -> str:
+    sources = chapters(source.parents[1])
+    index = sources.index(source)
+    before = [f"[← {_title(s)}]({s.stem}.ipynb)" for s in sources[max(index - 1, 0) : index]]
+    after = [f"[{_title(s)} →]({s.stem}.ipynb)" for s in sources[index + 1 : index + 2]]
+    return " · ".join([*before, f"[Contents]({CONTENTS}.ipynb)", *after])
+
+
+def _notebook(cells: list[NotebookNode]) -> NotebookNode:
+    notebook = new_notebook(metadata={"kernelspec": _KERNEL})
+    notebook.cells = deepcopy(cells)
+    for index, cell in enumerate(notebook.cells):
+        cell.id, cell.metadata = f"cell-{index}", NotebookNode()
+    return notebook
