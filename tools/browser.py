@@ -73,7 +73,7 @@ class Lab:
     def visit(self, address: str) -> str:
         """Go to an address that leads to a notebook, and return that notebook's path."""
         self.page.evaluate("window.jupyterapp?.serviceManager.sessions.shutdownAll()")
-        self.page.goto(f"{self._url}{address}{'&' if '?' in address else '?'}token={self._token}")
+        self.page.goto(self._url + address + (f"?token={self._token}" if self._token else ""))
         self.page.wait_for_function(f"window.jupyterapp && {_IDLE}")
         return str(self.page.evaluate(f"{_NOTEBOOK}.context.path"))
 
@@ -165,7 +165,7 @@ def jupyter(command: Sequence[str | Path], cwd: Path, home: Path) -> Iterator[tu
 
 
 @contextmanager
-def visitor(url: str, token: str) -> Iterator[Lab]:
+def visitor(url: str, token: str = "") -> Iterator[Lab]:
     """A browser for the server at `url`."""
     from playwright.sync_api import sync_playwright
 

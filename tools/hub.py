@@ -36,16 +36,29 @@ class Hub(NamedTuple):
                 raise RuntimeError(f"{user}'s server failed:\n{(self.folder / 'log').read_text()}")
             time.sleep(0.5)
 
+    @contextmanager
+    def visitor(self, user: str) -> Iterator[browser.Lab]:
+        """A browser in which the user has logged in."""
+        with browser.visitor(f"{self.url}/hub/user-redirect") as lab:
+            lab.page.goto(f"{self.url}/hub/login?next=/hub/home")
+            lab.page.fill("[name=username]", user)
+            lab.page.fill("[name=password]", self.token)
+            lab.page.press("[name=password]", "Enter")
+            lab.page.wait_for_url(f"{self.url}/hub/home")
+            yield lab
+
 
 @contextmanager
 def running(python: str | Path, folder: Path) -> Iterator[Hub]:
-    """A hub from the environment of `python`. Nobody can log in; we use a service's token."""
+    """A hub from the environment of `python`. One random token serves its API and every login."""
     url, inner, proxy = (f"http://127.0.0.1:{browser.free_port()}" for _ in range(3))
     token, scopes = secrets.token_hex(16), ["admin:users", "admin:servers", "access:servers"]
     settings = {
         "JupyterHub.bind_url": url,
         "JupyterHub.hub_bind_url": inner,
-        "JupyterHub.authenticator_class": "null",
+        "JupyterHub.authenticator_class": "dummy",
+        "DummyAuthenticator.password": token,
+        "Authenticator.allow_all": True,
         "JupyterHub.spawner_class": "simple",
         "JupyterHub.services": [{"name": "tests", "api_token": token}],
         "JupyterHub.load_roles": [{"name": "teacher", "scopes": scopes, "services": ["tests"]}],

@@ -17,9 +17,8 @@ from ._contents import Contents, check_size, decoded, read_bytes
 FORMATS = {".vtk": "vtk", ".vtu": "vtu", ".xdmf": "xdmf", ".xmf": "xdmf"}
 FORMATS |= {".xml": "dolfin", ".gz": "dolfin"}
 _NO_H5PY = (
-    "its numbers are in an HDF5 file, and reading that needs the package h5py, which is not "
-    "installed. Run %pip install h5py in a cell; if your Python has no wheel of it, use Python "
-    "3.11 to 3.14, or save the mesh as .vtu or .msh"
+    "reading XDMF needs the package h5py, which is not installed. Run %pip install h5py in a cell. "
+    "If it has no wheel for your Python, use Python 3.11 to 3.14, or save the mesh as .vtu or .msh"
 )
 
 

@@ -118,7 +118,7 @@ def test_edited_gmsh_files(tmp_path, old, new, cause):
 
 def written(folder, name, clean=FLAT):
     if name.endswith(".xdmf"):
-        pytest.importorskip("h5py")  # meshio needs it even to write text
+        pytest.importorskip("h5py")
     path, kind = folder / name, "triangle" if clean.dim == 2 else "tetra"
     if name.endswith(".msh"):
         return gmsh(path, clean.points, [(kind, clean.cells, [1])], name[:3], "binary" in name)
@@ -162,22 +162,14 @@ def test_xdmf_without_its_numbers(tmp_path):
     refused(path, "a.h5, which is missing")
 
 
-def test_without_h5py_only_a_file_that_needs_it_is_refused(tmp_path, monkeypatch):
+def test_without_h5py_only_xdmf_is_refused_and_says_why(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
-    path, xdmf = (
-        tmp_path / "a.xdmf",
-        """<Xdmf Version="3.0"><Domain><Grid>
-    <Geometry GeometryType="XY"><DataItem Dimensions="3 2" DataType="Float"
-    Format="{}">{}</DataItem></Geometry>
-    <Topology TopologyType="Triangle">
-    <DataItem Dimensions="1 3" DataType="Int" Format="XML">0 1 2</DataItem></Topology>
-    </Grid></Domain></Xdmf>""",
-    )
-    path.write_text(xdmf.format("XML", "0 0 2 0 0 3"))
-    assert read_mesh(path).volumes == [3]
-    path.write_text(xdmf.format("HDF", "a.h5:/points"))
+    assert_same(read_mesh(written(tmp_path, "a.vtu")), FLAT)
+    points = '<DataItem Dimensions="3 2" Format="HDF">a.h5:/points</DataItem>'
+    grid = f'<Grid><Geometry GeometryType="XY">{points}</Geometry></Grid>'
+    (tmp_path / "a.xdmf").write_text(f'<Xdmf Version="3.0"><Domain>{grid}</Domain></Xdmf>')
     (tmp_path / "a.h5").write_bytes(b"\x89HDF")
-    refused(path, "needs the package h5py")
+    refused(tmp_path / "a.xdmf", "needs the package h5py")
 
 
 def test_tags_in_a_vtu_file_become_groups(tmp_path):

@@ -89,13 +89,13 @@ def test_a_hub_as_the_manual_says_with_a_reset_and_an_update(clone, tmp_path, ch
     )
     output(python, "-m", "pip", *install.split(), *pins, cwd=clone)
     course = clone.rename(tmp_path / "REPOSITORY")
-    (link,) = re.findall(r"/git-pull\?\S+", manual)
+    (link,) = re.findall(r"https://HUB/hub/user-redirect(\S+)", manual)
     link = link.replace("https://github.com/OWNER/REPOSITORY", quote(course.as_uri()))
     own, name = tmp_path / "hub/student/REPOSITORY/notebooks", second_day.CHAPTER
 
     with hub.running(python, tmp_path / "hub") as server:
         server.enrol("student")
-        with browser.visitor(f"{server.url}/user/student", server.token) as lab:
+        with server.visitor("student") as lab:
             assert lab.visit(link) == "REPOSITORY/notebooks/contents.ipynb"
             second_day.answer_save_and_come_back(lab, "REPOSITORY/notebooks/")
 
