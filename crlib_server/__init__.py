@@ -61,4 +61,13 @@ def _opened(manager: Any, model: _Model) -> _Model:
 def _to_save(model: _Model) -> _Model:
     if model.get("type") == "notebook" and model.get("content"):
         _stills.freeze(model["content"], hints=False)
+        _drop_kernel_details(model["content"].get("metadata", {}))
     return model
+
+
+def _drop_kernel_details(metadata: _Model) -> None:
+    """Opening a chapter adds these. Saved, they would make git take mere reading for an edit."""
+    if "crlib" in metadata and (details := metadata.get("language_info")):
+        metadata["language_info"] = {
+            k: details[k] for k in ("name", "pygments_lexer") if k in details
+        }

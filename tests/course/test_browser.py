@@ -30,6 +30,17 @@ def test_a_saved_chapter_opens_with_its_picture_and_its_answer(lab, folder):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("name", ["contents.ipynb", "06_afem.ipynb"])
+def test_reading_and_saving_changes_no_byte(lab, folder, as_built, name):
+    path = folder / "notebooks" / name
+    before = path.stat().st_mtime_ns
+    lab.open(name)
+    lab.page.locator(".lm-TabBar-tab.jp-mod-dirty").wait_for()
+    lab.save()
+    assert path.stat().st_mtime_ns > before and path.read_bytes() == (as_built / name).read_bytes()
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("suffixes", [[".ipynb"], [".ipynb", ".md"]], ids=["alone", "with its md"])
 def test_a_chapter_that_was_saved_in_format_1(lab, folder, suffixes):
     own = folder / "notebooks" / f"own{len(suffixes)}"
