@@ -25,7 +25,10 @@ def pytest_sessionstart(session):
         folder = TemporaryDirectory(ignore_cleanup_errors=True)
         session.config.add_cleanup(folder.cleanup)
         os.environ[COPY] = str(Path(folder.name).resolve() / "notebooks")
-        build.copy_as_built(Path(os.environ[COPY]))
+        try:
+            build.copy_as_built(Path(os.environ[COPY]))
+        except sources.SourceError as error:
+            raise pytest.UsageError(str(error)) from None
 
 
 class Course(pytest.Directory):

@@ -8,7 +8,7 @@ from inspect import iscoroutinefunction
 from pathlib import Path
 from typing import Any
 
-from . import _pairs, _stills
+from . import _kernel_details, _pairs, _stills
 
 _Model = dict[str, Any]
 
@@ -53,6 +53,7 @@ def _opened(manager: Any, model: _Model) -> _Model:
     if model["type"] == "notebook" and content:
         _pairs.unpair(content, Path(manager.root_dir, model["path"]))
         _stills.freeze(content, hints=True)
+        _kernel_details.add(content.metadata)
     elif model["path"].endswith(".md") and model.get("format") == "text" and content:
         model["content"] = _pairs.unpaired_text(content)
     return model
@@ -61,13 +62,5 @@ def _opened(manager: Any, model: _Model) -> _Model:
 def _to_save(model: _Model) -> _Model:
     if model.get("type") == "notebook" and model.get("content"):
         _stills.freeze(model["content"], hints=False)
-        _drop_kernel_details(model["content"].get("metadata", {}))
+        _kernel_details.drop(model["content"].get("metadata", {}))
     return model
-
-
-def _drop_kernel_details(metadata: _Model) -> None:
-    """Opening a chapter adds these. Saved, they would make git take mere reading for an edit."""
-    if "crlib" in metadata and (details := metadata.get("language_info")):
-        metadata["language_info"] = {
-            k: details[k] for k in ("name", "pygments_lexer") if k in details
-        }

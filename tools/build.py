@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import shutil
 import subprocess
 import sys
@@ -11,11 +12,12 @@ from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 from PIL import Image
 
 from . import keeping
-from .sources import NOTEBOOKS, course, inputs
+from .sources import NOTEBOOKS, SourceError, course, inputs
 
 QUIET = ["--log-level=ERROR"]  # for the kernel
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -25,13 +27,17 @@ def executed(path: Path, notebook: NotebookNode) -> str:
     """The stamped text of a notebook, after a run in the folder that it belongs in."""
     path.parent.mkdir(exist_ok=True)
     notebook = deepcopy(notebook)
-    NotebookClient(
+    client = NotebookClient(
         notebook,
         store_widget_state=False,
         record_timing=False,
         coalesce_streams=True,
         extra_arguments=QUIET,
-    ).execute(cwd=str(path.parent))
+    )
+    try:
+        client.execute(cwd=str(path.parent))
+    except CellExecutionError as error:
+        raise SourceError(f"{error}\n{path} is as it was, since this cell failed.") from None
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     notebook.metadata.crlib = keeping.BLANK
     for cell in notebook.cells:
@@ -53,10 +59,16 @@ def out_of_step(folder: Path) -> list[Path]:
 
 def copy_as_built(target: Path, folder: Path = NOTEBOOKS) -> None:
     """Copy the course without anybody's work in it, for tests and benchmarks."""
-    for path, notebook in course(folder).items():
+    notebooks = course(folder)
+    for path, notebook in notebooks.items():
         text = keeping.untouched(_saved(path)) or pristine(path, notebook)
         keeping.replace(target / path.relative_to(folder), text)
     shutil.copytree(folder / "source", target / "source")
+    words = "\n".join(cell.source for notebook in notebooks.values() for cell in notebook.cells)
+    for path in folder.iterdir():  # the data and pictures that a chapter names
+        named = re.search(rf"""["'(]{re.escape(path.name)}["'/)]""", words)
+        if named and not (target / path.name).exists():
+            (shutil.copytree if path.is_dir() else shutil.copy)(path, target / path.name)
 
 
 def _in_step(data: bytes, notebook: NotebookNode) -> str | None:
@@ -69,9 +81,18 @@ def _saved(path: Path) -> bytes:
 
 
 def _committed(path: Path) -> bytes:
+    return _git(path.parent, "show", f"HEAD:./{path.name}")
+
+
+def _committed_course(folder: Path) -> dict[Path, NotebookNode]:
+    names = _git(folder, "ls-files", "-z", "*.ipynb").decode().split("\0")
+    texts = {folder / name: keeping.untouched(_committed(folder / name)) for name in names if name}
+    return {path: nbformat.reads(text, 4) for path, text in texts.items() if text}
+
+
+def _git(folder: Path, *arguments: str) -> bytes:
     try:
-        command = ["git", "show", f"HEAD:./{path.name}"]
-        return subprocess.run(command, cwd=path.parent, capture_output=True).stdout
+        return subprocess.run(["git", *arguments], cwd=folder, capture_output=True).stdout
     except OSError:  # no git, or no such folder
         return b""
 
@@ -90,7 +111,8 @@ def _lighten(data: NotebookNode) -> None:
 
 def main(command: str, prefixes: Sequence[str], folder: Path = NOTEBOOKS) -> None:
     """Chapters are named by their number, or by the start of their file's name."""
-    notebooks = course(folder)
+    graded = command == "fresh" and not (folder / "source").exists()  # a lecturer may hide it
+    notebooks = (_committed_course(folder) if graded else {}) or course(folder)
     starts = [Path(prefix).stem.zfill(2 * prefix.isdigit()) for prefix in prefixes]
     for prefix, start in zip(prefixes, starts):
         if not any(path.name.startswith(start) for path in notebooks):
@@ -110,4 +132,7 @@ def main(command: str, prefixes: Sequence[str], folder: Path = NOTEBOOKS) -> Non
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], sys.argv[2:])
+    try:
+        main(sys.argv[1], sys.argv[2:])
+    except SourceError as error:
+        sys.exit(str(error))

@@ -22,6 +22,8 @@ COMMANDS = """commands:
   html [FOLDER]  write the course as web pages, by default into site/
   build [NN]     remake the notebooks from notebooks/source/, or only chapter NN
 """
+# A notebook's cells need one kernel, and conftest.py puts the longest files first.
+IN_PARALLEL = ["-nauto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
 PYTHONS = "CPython 3.11 to 3.15, in 64 bits (on Windows for ARM, 3.12 to 3.15)"
 
 
@@ -116,16 +118,12 @@ def main(arguments: list[str]) -> int:
         parser.parse_args(["--help"])
     if command not in ("", "fresh", "test", "lint", "html", "build"):
         parser.error(f"unknown command {command!r}; see python run.py --help")
+    if command == "html" and (rest[1:] or any(word.startswith("-") for word in rest)):
+        parser.error("html takes one folder's name, or nothing")
 
     install("requirements-dev.txt" if command in ("test", "lint") else "requirements.txt")
     if command == "test":
-        cores = [
-            "--numprocesses=auto",
-            "--maxprocesses=4",
-            "--dist=loadfile",
-            "--no-loadscope-reorder",
-        ]
-        return call("-m", "pytest", *cores, *rest)
+        return call("-m", "pytest", *IN_PARALLEL, *rest)
     if command == "lint":
         checks = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",)]
         return int(any([call("-m", *check) for check in checks]))

@@ -15,7 +15,11 @@ from .sources import CONTENTS, NOTEBOOKS
 def write(folder: Path, notebooks: Path = NOTEBOOKS) -> None:
     exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True)
     paths = sorted([*notebooks.glob("*.ipynb"), *notebooks.glob("solutions/*.ipynb")])
-    for path, notebook in [(path, _read(path)) for path in paths if not keeping.is_kept(path)]:
+    if not (paths := [path for path in paths if not keeping.is_kept(path)]):
+        sys.exit(f"There are no notebooks in {notebooks}.")
+    if files := [path for path in (folder, *folder.parents) if path.is_file()]:
+        sys.exit(f"{files[0]} is a file; name a folder for the pages.")
+    for path, notebook in [(path, _read(path)) for path in paths]:
         notebook.metadata.pop("widgets", None)
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
@@ -30,13 +34,15 @@ def write(folder: Path, notebooks: Path = NOTEBOOKS) -> None:
         html = exporter.from_notebook_node(notebook)[0].replace("\r\n", "\n")
         keeping.replace(target, keeping.stamped(f"{html}<!-- {keeping.BLANK} -->\n"))
     print(f"The course is in {folder}; it starts at index.html.")
+    if own := [path.name for path in paths if not keeping.untouched(path.read_bytes())]:
+        print(f"Look before you publish: these show what was saved in them: {', '.join(own)}.")
 
 
 def _read(path: Path) -> nbformat.NotebookNode:
     try:
         return nbformat.read(path, as_version=4)
     except (ValueError, nbformat.ValidationError):
-        sys.exit(f"{path} is no valid notebook. Move it away, or run python run.py fresh.")
+        sys.exit(f"{path} is no valid notebook. Repair it, or move it out of that folder.")
 
 
 if __name__ == "__main__":

@@ -20,9 +20,14 @@ _ANSWER = re.compile(r"^( *)# solution\n(.*?)^ *# end$\n?", re.M | re.S)
 _KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 
 
+class SourceError(ValueError):
+    """The sources do not make a course."""
+
+
 def chapters(folder: Path = NOTEBOOKS) -> list[Path]:
-    """The sources of the chapters, in their order."""
-    return sorted((folder / "source").glob("[0-9]*.md"))
+    """The sources of the chapters, in their order, without the copies that file browsers make."""
+    found = sorted((folder / "source").glob("[0-9]*.md"))
+    return [path for path in found if not re.search(r"[- ][Cc]opy\W*\d*\W*$", path.stem)]
 
 
 def course(folder: Path = NOTEBOOKS) -> dict[Path, NotebookNode]:
@@ -37,12 +42,17 @@ def inputs(notebook: NotebookNode) -> list[tuple[str, str]]:
 
 
 def _derived(source: Path) -> dict[Path, NotebookNode]:
+    if not source.is_file():
+        raise SourceError(f"{source} is missing. In a clone, git restore notebooks/source gets it.")
     folder = source.parents[1]
     cells = [part for cell in jupytext.read(source).cells for part in _split(cell)]
     if source.stem == CONTENTS:
         return {folder / f"{CONTENTS}.ipynb": _notebook(cells)}
     chapter, answers = [], []
-    start = next(i for i, cell in enumerate(cells) if cell.source.startswith("## Exercises"))
+    start = next((i for i, c in enumerate(cells) if c.source.startswith("## Exercises")), None)
+    setup = next((cell for cell in cells if cell.cell_type == "code"), None)
+    if start is None or setup is None:
+        raise SourceError(f"{source} needs a code cell, and the heading '## Exercises'.")
     for index, cell in enumerate(cells):
         if not cell.source.startswith("**Solution"):
             chapter.append(_edited(cell, r"\1...  # your code here\n"))
@@ -50,7 +60,6 @@ def _derived(source: Path) -> dict[Path, NotebookNode]:
             answers.append(_edited(cell, r"\2"))
     name, links = f"{source.stem}.ipynb", _links(source)
     head = f"# Worked solutions to chapter {_title(source)}\n\n[Back to the chapter](../{name})"
-    setup = next(cell for cell in cells if cell.cell_type == "code")
     foot = f"[Worked solutions](solutions/{name})\n\n---\n\n{links}"
     return {
         folder / name: _notebook([new_markdown_cell(links), *chapter, new_markdown_cell(foot)]),
@@ -73,7 +82,9 @@ def _edited(cell: NotebookNode, answer: str) -> NotebookNode:
 
 
 def _title(source: Path) -> str:
-    return re.findall(r"^# (.*)", source.read_text(encoding="utf-8"), re.M)[0]
+    if not (titles := re.findall(r"^# (.*)", source.read_text(encoding="utf-8"), re.M)):
+        raise SourceError(f"{source} needs a title, on a line that starts with '# '.")
+    return str(titles[0])
 
 
 def _links(source: Path) -> str:

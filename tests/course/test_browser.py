@@ -31,11 +31,12 @@ def test_a_saved_chapter_opens_with_its_picture_and_its_answer(lab, folder):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["contents.ipynb", "06_afem.ipynb"])
-def test_reading_and_saving_changes_no_byte(lab, folder, as_built, name):
+def test_reading_asks_for_no_save_and_saving_changes_no_byte(lab, folder, as_built, name):
     path = folder / "notebooks" / name
     before = path.stat().st_mtime_ns
     lab.open(name)
-    lab.page.locator(".lm-TabBar-tab.jp-mod-dirty").wait_for()
+    lab.page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.session.kernel.info")
+    assert not lab.page.evaluate("window.jupyterapp.shell.currentWidget.model.dirty")
     lab.save()
     assert path.stat().st_mtime_ns > before and path.read_bytes() == (as_built / name).read_bytes()
 

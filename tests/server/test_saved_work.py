@@ -95,20 +95,23 @@ def test_a_pair_opens_with_the_notebook_s_answer_whatever_its_text_file_is(serve
     assert not server.text.exists() if text == "missing" else server.text.read_bytes() == before
 
 
-def test_an_answer_that_was_written_into_the_text_file_fills_the_blank(server):
-    edit(server.notebook, new=BLANK, age=100)
-    edit(server.text)
+@pytest.mark.parametrize("age", [100, -100], ids=["older", "newer"])
+def test_an_answer_that_was_written_into_the_text_file_fills_the_blank(server, age):
+    edit(server.notebook, new=BLANK)
+    edit(server.text, age=age)
     assert inputs(server.open()) == inputs(SAVED)
 
 
-def test_two_different_answers_are_both_shown_once(server):
-    edit(server.notebook, new=f"{BLANK}" + r"\n    return 1", age=100)
-    edit(server.text)
+@pytest.mark.parametrize(("age", "kind"), [(100, "markdown"), (-100, "code")])
+def test_two_different_answers_are_both_shown_once(server, age, kind):
+    edit(server.notebook, new=f"{BLANK}" + r"\n    return 1")
+    edit(server.text, age=age)
     server.save(server.open())
-    sources = [cell.source for cell in server.open().cells]
-    first, second = [i for i, source in enumerate(sources) if "def free_boundary" in source]
-    assert "return 1\n" in sources[first] and ANSWER in sources[second]
-    assert "`.md` file" in sources[first + 1] and len(sources) == len(SAVED.cells) + 2
+    cells = server.open().cells
+    first, second = [i for i, cell in enumerate(cells) if "def free_boundary" in cell.source]
+    assert "return 1\n" in cells[first].source and ANSWER in cells[second].source
+    assert (cells[first].cell_type, cells[second].cell_type) == ("code", kind)
+    assert "`.md` file" in cells[first + 1].source and len(cells) == len(SAVED.cells) + 2
 
 
 def test_a_leftover_text_file_neither_locks_nor_overwrites_a_new_chapter(server, as_built):

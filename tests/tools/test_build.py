@@ -1,10 +1,12 @@
 """The commands build and fresh, on a course of one small chapter."""
 
+import shutil
+
 import nbformat
 import pytest
-from helpers import commit, output
+from helpers import ROOT, commit, output
 
-from tools import build, keeping
+from tools import build, keeping, sources
 
 SOURCE = """# 1. One
 
@@ -110,8 +112,9 @@ def test_a_failed_run_or_an_unknown_chapter_changes_nothing(chapter, monkeypatch
     before = chapter.read_bytes()
     with pytest.raises(SystemExit, match="no chapter '9'. The notebooks are: contents, 01_one"):
         build.main("fresh", ["1", "9"], chapter.parent)
-    monkeypatch.setattr(build.NotebookClient, "execute", lambda *_, **__: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
+    monkeypatch.undo()
+    (chapter.parent / "source/01_one.md").write_text(SOURCE.replace("1 + 1", "1 / 0"))
+    with pytest.raises(sources.SourceError, match="(?s)ZeroDivision.*01_one.ipynb is as it was"):
         build.main("build", ["1"], chapter.parent)
     assert chapter.read_bytes() == before and not list(chapter.parent.rglob("*kept*"))
 
@@ -135,3 +138,63 @@ def test_a_notebook_that_is_out_of_step_is_found(chapter, edit):
     assert build.out_of_step(chapter.parent) == []
     edit(chapter)
     assert chapter in build.out_of_step(chapter.parent)
+
+
+def test_the_copy_for_the_tests_has_the_files_that_a_source_names(chapter, tmp_path):
+    (chapter.parent / "source/01_one.md").write_text(SOURCE.replace("1 + 1", 'open("plate.msh")'))
+    for name in ("plate.msh", "mine.vtu"):
+        (chapter.parent / name).touch()
+    build.copy_as_built(tmp_path / "copy", chapter.parent)
+    assert (tmp_path / "copy/plate.msh").exists() and not (tmp_path / "copy/mine.vtu").exists()
+
+
+def test_fresh_needs_no_sources_in_a_clone(chapter):
+    built = chapter.read_bytes()
+    shutil.rmtree(chapter.parent / "source")
+    with pytest.raises(sources.SourceError, match="contents.md is missing"):
+        build.main("fresh", ["1"], chapter.parent)
+    commit(chapter.parents[1])
+    answer(chapter)
+    build.main("fresh", ["1"], chapter.parent)
+    assert chapter.read_bytes() == built
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("# 2. Two", "a code cell, and the heading"), ("## Exercises", "a title")],
+)
+def test_a_source_that_makes_no_chapter_is_named(chapter, text, cause):
+    (chapter.parent / "source/02_two.md").write_text(text)
+    with pytest.raises(sources.SourceError, match=f"02_two.md needs {cause}"):
+        build.main("build", [], chapter.parent)
+
+
+def test_copies_of_a_source_are_no_chapters(chapter):
+    for name in ("01_one-Copy1.md", "01_one copy 2.md", "01_one - Copy (2).md"):
+        (chapter.parent / "source" / name).write_text(SOURCE)
+    assert build.out_of_step(chapter.parent) == []
+
+
+@pytest.mark.parametrize("autocrlf", ["false", "true"])
+@pytest.mark.parametrize("commits", [False, True])
+def test_the_manual_s_ways_to_update(chapter, tmp_path, autocrlf, commits):
+    shutil.copy(ROOT / ".gitattributes", tmp_path)
+    (tmp_path / ".gitignore").write_text("student")
+    commit(tmp_path)
+    settings = [f"-ccore.autocrlf={autocrlf}", "-cuser.name=test", "-cuser.email=test"]
+    output("git", "clone", *settings, ".", "student", cwd=tmp_path)
+    own = tmp_path / "student/notebooks" / chapter.name
+    answer(own)
+    answered = own.read_bytes()
+    change_the_source(chapter)
+    build.main("build", [], chapter.parent)
+    commit(tmp_path)
+
+    if commits:
+        commit(own.parents[1])
+        output("git", "pull", "--no-rebase", "--no-edit", "-X", "ours", cwd=own.parent)
+    build.main("fresh", [], own.parent)
+    if not commits:
+        output("git", "pull", cwd=own.parent)
+    assert own.read_bytes() == chapter.read_bytes()
+    assert own.with_stem("01_one-kept-1").read_bytes() == answered

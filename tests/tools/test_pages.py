@@ -1,5 +1,6 @@
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -38,3 +39,14 @@ def test_a_damaged_notebook_is_named_before_a_page_is_written(tmp_path, as_built
     with pytest.raises(SystemExit, match="own.ipynb is no valid notebook"):
         pages.write(tmp_path / "site", tmp_path)
     assert not (tmp_path / "site").exists()
+
+
+def test_pages_with_somebody_s_work_in_them_are_pointed_out(tmp_path, as_built, capsys):
+    with pytest.raises(SystemExit, match="no notebooks"):
+        pages.write(tmp_path / "site", tmp_path)
+    contents = shutil.copy(as_built / "contents.ipynb", tmp_path)
+    with pytest.raises(SystemExit, match="is a file"):
+        pages.write(tmp_path / "contents.ipynb", tmp_path)
+    (tmp_path / "exam.ipynb").write_bytes(Path(contents).read_bytes().replace(b"hill", b"42"))
+    pages.write(tmp_path / "site", tmp_path)
+    assert capsys.readouterr().out.endswith("saved in them: exam.ipynb.\n")

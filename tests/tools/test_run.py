@@ -56,7 +56,10 @@ def test_an_interrupted_install_is_started_afresh(calls, monkeypatch):
     assert calls == ["venv", "venv", "pip", "jupyterlab"] and not (run.VENV / "half").exists()
 
 
-@pytest.mark.parametrize(("arguments", "status"), [(["tset"], 2), (["--help"], 0)])
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [(["tset"], 2), (["html", "--out"], 2), (["html", "a", "b"], 2), (["--help"], 0)],
+)
 def test_help_and_a_mistyped_command_install_nothing(calls, arguments, status):
     with pytest.raises(SystemExit) as caught:
         run.main(arguments)
