@@ -51,8 +51,8 @@ def pytest_collect_directory(path, parent):
 
 
 def pytest_ignore_collect(collection_path):
-    """Doctest would import the released program, and nbval run the released chapter."""
-    return collection_path.suffix == ".ipynb" or collection_path.name == "program.py" or None
+    """Doctest would import the released program, which is a script."""
+    return collection_path.name == "program.py" or None
 
 
 def pytest_collection_modifyitems(config, items):

@@ -2,7 +2,9 @@
 
 import subprocess
 from pathlib import Path
+from zipfile import ZipFile
 
+import nbformat
 import numpy as np
 from scipy.optimize import nnls
 
@@ -11,6 +13,15 @@ from crlib import cr, domains
 
 ROOT = Path(__file__).resolve().parents[1]
 RELEASED = ROOT / "tests" / "released"
+
+
+def released_chapter(folder=None, suffixes=(".ipynb", ".md")):
+    """Chapter 0 as a student saved it in format 1. Its files go into `folder`, if one is given."""
+    # Unpacked, git would take the text file for the student's own, renamed, and merge them.
+    with ZipFile(RELEASED / "saved_chapter.zip") as archive:
+        if folder:
+            archive.extractall(folder, [f"00_obstacle_problem{suffix}" for suffix in suffixes])
+        return nbformat.reads(archive.read("00_obstacle_problem.ipynb").decode(), as_version=4)
 
 
 def output(*command, cwd, **options):

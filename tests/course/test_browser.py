@@ -1,10 +1,8 @@
 """The chapters in a real JupyterLab, in a real Chromium."""
 
-import shutil
-
 import pytest
 import second_day
-from helpers import RELEASED
+from helpers import released_chapter
 from mesh_writers import gmsh
 from second_day import picture
 
@@ -45,9 +43,7 @@ def test_reading_asks_for_no_save_and_saving_changes_no_byte(lab, folder, as_bui
 @pytest.mark.parametrize("suffixes", [[".ipynb"], [".ipynb", ".md"]], ids=["alone", "with its md"])
 def test_a_chapter_that_was_saved_in_format_1(lab, folder, suffixes):
     own = folder / "notebooks" / f"own{len(suffixes)}"
-    own.mkdir()
-    for suffix in suffixes:
-        shutil.copy((RELEASED / second_day.CHAPTER).with_suffix(suffix), own)
+    released_chapter(own, suffixes)
     lab.open(f"{own.name}/{second_day.CHAPTER}")
     second_day.assert_still(lab)
     second_day.assert_live(lab)

@@ -4,10 +4,9 @@ import os
 import sys
 
 import meshio
-import nbformat
 import numpy as np
 import pytest
-from helpers import RELEASED, output
+from helpers import RELEASED, output, released_chapter
 from numpy.testing import assert_allclose
 
 import crlib
@@ -23,7 +22,7 @@ def test_a_program_with_every_public_name_prints_what_it_did(tmp_path):
 
 @pytest.mark.slow
 def test_a_student_s_chapter_runs_and_its_answer_is_right(tmp_path):
-    saved = nbformat.read(RELEASED / "00_obstacle_problem.ipynb", as_version=4)
+    saved = released_chapter()
     for cell in saved.cells:
         cell.get("outputs", []).clear()
     assert "✓ free_boundary is right" in build.executed(tmp_path / "own.ipynb", saved)

@@ -7,7 +7,7 @@ import shutil
 
 import nbformat
 import pytest
-from helpers import RELEASED
+from helpers import released_chapter
 from jupyter_core.utils import ensure_async
 from jupyter_server.services.contents.largefilemanager import (
     AsyncLargeFileManager,
@@ -23,7 +23,7 @@ from tools.build import WIDGET
 from tools.sources import inputs
 
 NAME = "00_obstacle_problem"
-SAVED = nbformat.read(RELEASED / f"{NAME}.ipynb", as_version=4)
+SAVED = released_chapter()
 ANSWER, BLANK = "return 1 - (1 - c) ** 0.5  # my answer", "...  # your code here"
 MANAGERS = {
     "jupytext": build_async_jupytext_contents_manager_class(_manager(AsyncLargeFileManager)),
@@ -50,8 +50,7 @@ class Server:
 
 @pytest.fixture(params=MANAGERS)
 def server(request, tmp_path):
-    for path in RELEASED.glob(f"{NAME}.*"):
-        shutil.copy(path, tmp_path)
+    released_chapter(tmp_path)
     return Server(request.param, tmp_path)
 
 
