@@ -56,9 +56,8 @@ def pytest_ignore_collect(collection_path):
 
 
 def pytest_collection_modifyitems(config, items):
-    items.sort(
-        key=lambda item: "chromium" not in getattr(item, "fixturenames", ())
-    )  # longest first
+    # The browser's tests take longest, so they start first.
+    items.sort(key=lambda item: "chromium" not in getattr(item, "fixturenames", ()))
     if not config.getoption("--everything"):
         for item in items:
             if item.get_closest_marker("slow"):

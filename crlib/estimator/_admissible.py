@@ -36,11 +36,9 @@ class Admissible:
         x, weights = quadrature.side_points(self.mesh, sides, None)
         barycentric = quadrature.rule(self.mesh.dim - 1, quadrature.DEGREE[self.mesh.dim])[0]
         values = self.nodal[self.mesh.sides[sides]] @ barycentric.T
-        return (
-            x,
-            weights,
-            np.maximum(values, self.problem.obstacle_at(x)) if self.curved else values,
-        )
+        if self.curved:
+            values = np.maximum(values, self.problem.obstacle_at(x))
+        return x, weights, values
 
     def trace(self) -> tuple[Array, bool]:
         """The side means on Γ_D (s,), and whether the function equals g there."""
@@ -62,9 +60,8 @@ class Admissible:
         slope = np.empty_like(x)
         for axis, unit in enumerate(np.eye(len(x))[:, :, None]):
             ahead, behind = x + step * unit, x - step * unit
-            slope[axis] = (problem.obstacle_at(ahead) - problem.obstacle_at(behind)) / (
-                ahead - behind
-            )[axis]
+            rise = problem.obstacle_at(ahead) - problem.obstacle_at(behind)
+            slope[axis] = rise / (ahead - behind)[axis]
         return slope
 
     def _obstacle_is_affine(self) -> bool:
