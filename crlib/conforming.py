@@ -19,6 +19,17 @@ def solve_conforming(problem: Problem) -> Array:
     Pass it as `v` to `estimate` for bounds on its error.
     """
     instance(problem, Problem, "solve_conforming")
+    mesh = problem.mesh
+    tilt = np.einsum("tix,tx->ti", mesh.gradients, problem.load_moment)
+    loads = problem.load_h[:, None] / (mesh.dim + 1) + tilt
+    return solve_above(problem, problem.obstacle_at(mesh.points.T), loads)
+
+
+def solve_above(problem: Problem, floor: Array, loads: Array, guess: Array | None = None) -> Array:
+    """(n,) the same for v ≥ `floor` (n,), and the cell means `loads` (m, d + 1) of f b_i.
+
+    A `guess` (n,) of the nodes in contact affects only the time.
+    """
     mesh, d, fixed = problem.mesh, problem.mesh.dim, problem.dirichlet_nodes
     v = np.zeros(len(mesh.points))
     v[fixed] = problem.dirichlet_at(mesh.points[fixed].T)
@@ -31,15 +42,14 @@ def solve_conforming(problem: Problem) -> Array:
         return np.bincount(mesh.cells.ravel(), weighted.ravel())[free]
 
     gradient = assembly.gradient_matrix(assembly.local_gradients(mesh), mesh.cells, len(v))
-    tilt = np.einsum("tix,tx->ti", mesh.gradients, problem.load_moment)
-    load = at_nodes(problem.load_h[:, None] / (d + 1) + tilt)
+    load = at_nodes(loads)
     stiffness = at_nodes((mesh.gradients**2).sum(axis=2))
     program = Program(
         gradient[:, free],
         gradient @ v,
         load,
         eye_array(len(free), format="csr"),
-        problem.obstacle_at(mesh.points[free].T),
+        floor[free],
         stiffness,
         compliance=np.zeros(len(free)),
         softest=assembly.softest_stiffness(mesh),
@@ -47,5 +57,9 @@ def solve_conforming(problem: Problem) -> Array:
         order="MMD_AT_PLUS_A",
     )
     volumes = at_nodes(np.full(d + 1, 1 / (d + 1)))
-    v[free] = search.finish(program, search.from_scratch(program, volumes), volumes)[0].u
+    if guess is None:
+        state = search.from_scratch(program, volumes)
+    else:
+        state = search.follow(program, guess[free], (search.SOFT,))
+    v[free] = search.finish(program, state, volumes)[0].u
     return v

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import cr, p1, quadrature
+from . import p1, quadrature
 from ._support.arguments import instance, one_of
 from ._support.arrays import Array, cached_array, frozen, largest, place
 from ._support.summary import Summarised
@@ -33,6 +33,8 @@ class Exact:
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem(Summarised):
     """The data f, χ and g on a mesh, each a number or a function of x[0], x[1], ...
+
+    Where χ is −inf, there is no obstacle.
 
     `neumann` picks the free part Γ_N of the boundary: a predicate on side midpoints, a group's
     name, or several names. The rest is Γ_D, where u_h takes the side means of g, or its values at
@@ -130,10 +132,11 @@ class Problem(Summarised):
 
     @cached_array
     def obstacle_h(self) -> Array:
-        """(m,) χ_h = Π_h Π_h^cr χ."""
+        """(m,) χ_h = Π_h Π_h^cr χ. It is −∞ on a cell that has a side without obstacle."""
         # Where χ touches g, rounding must not make the constraint impossible to meet.
         ceiling = np.where(self.dirichlet_sides, self.dirichlet_h, np.inf)
-        return cr.means(self.mesh, np.minimum(self.obstacle_on_sides, ceiling))
+        local = np.minimum(self.obstacle_on_sides, ceiling)[self.mesh.cell_sides]
+        return np.einsum("ti->t", local) / (self.mesh.dim + 1)
 
     @cached_array
     def dirichlet_h(self) -> Array:
@@ -154,7 +157,7 @@ class Problem(Summarised):
 
     def obstacle_at(self, x: Array) -> Array:
         """(...) the values of χ at the points x (d, ...)."""
-        return evaluate(self.obstacle, x, "the obstacle")
+        return evaluate(self.obstacle, x, "the obstacle", bottomless=True)
 
     def dirichlet_at(self, x: Array) -> Array:
         """(...) the values of g at the points x (d, ...)."""
@@ -174,7 +177,7 @@ class Problem(Summarised):
     @cached_array
     def obstacle_on_sides(self) -> Array:
         """(s,) Π_h^cr χ, the side means of the obstacle."""
-        return quadrature.data_on_sides(self.mesh, self.obstacle, "the obstacle")
+        return quadrature.data_on_sides(self.mesh, self.obstacle, "the obstacle", bottomless=True)
 
     @cached_array
     def load_variance(self) -> Array:
@@ -223,9 +226,8 @@ class Problem(Summarised):
         x = np.concatenate([inner, mesh.points.T[:, mesh.sides[sides]]], axis=2)
         chi, g = self.obstacle_at(x), self.dirichlet_at(x)
         nearby = self.obstacle_on_sides[mesh.cell_sides[mesh.side_cells[sides, 0]]]
-        scale = np.maximum(
-            np.abs(nearby - g[:, :1]).max(axis=1), self.obstacle_on_sides.max() - g.min()
-        )
+        drop = np.nan_to_num(np.abs(nearby - g[:, :1]), posinf=0.0)
+        scale = np.maximum(drop.max(axis=1), self.obstacle_on_sides.max() - g.min())
         excess = chi - g - 1e-8 * scale[:, None] - 1e-14 * largest(g)
         if excess.max() > 0:
             side, point = np.unravel_index(excess.argmax(), excess.shape)

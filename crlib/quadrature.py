@@ -100,13 +100,13 @@ def side_points(mesh: Mesh, sides: Array | slice, degree: int | None) -> tuple[A
 
 
 def data_on_sides(
-    mesh: Mesh, data: Data, name: str, degree: int | None = None, vector: bool = False
+    mesh: Mesh, data: Data, name: str, degree: int | None = None, **kind: bool
 ) -> Array:
-    """The side means of a function (s,) or of a vector field (d, s)."""
+    """The side means of a function (s,) or of a vector field (d, s); see `evaluate` for `kind`."""
     if not callable(data):
-        return evaluate(data, mesh.points.T[:, mesh.sides[:, 0]], name, vector).copy()
+        return evaluate(data, mesh.points.T[:, mesh.sides[:, 0]], name, **kind).copy()
     blocks, step = [], _BLOCK // 4
     for start in range(0, len(mesh.sides), step):
         x, weights = side_points(mesh, slice(start, start + step), degree)
-        blocks.append(evaluate(data, x, name, vector) @ weights)
+        blocks.append(evaluate(data, x, name, **kind) @ weights)
     return np.concatenate(blocks, axis=-1)

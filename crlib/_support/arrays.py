@@ -39,6 +39,12 @@ def largest(*arrays: Array) -> float:
     return max(float(np.abs(array).max(initial=0.0)) for array in arrays)
 
 
+def finite_size(values: Array) -> float:
+    """The largest absolute value among the finite ones, or 0 if there is none."""
+    size = largest(values)
+    return size if size < np.inf else largest(values[np.isfinite(values)])
+
+
 def one_each(values: Any, count: int, name: str, item: str) -> Array:
     """`values` as finite floats, one for each of `count` items, or an error that says so."""
     array = np.asarray(values, dtype=float)

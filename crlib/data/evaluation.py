@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support.arrays import Array, largest, place
+from .._support.arrays import Array, finite_size, largest, place
 
 Data = float | Callable[[Array], Any]
 
@@ -19,8 +19,13 @@ class _ShapeError(ValueError):
     pass
 
 
-def evaluate(data: Data, x: Array, name: str, vector: bool = False) -> Array:
-    """Finite values of shape (...) at the points x of shape (d, ...); (d, ...) for a vector."""
+def evaluate(
+    data: Data, x: Array, name: str, vector: bool = False, bottomless: bool = False
+) -> Array:
+    """Values of shape (...) at the points x of shape (d, ...); (d, ...) for a vector.
+
+    They are finite, except that `bottomless` data may be −∞.
+    """
     flat = x.reshape(len(x), -1)
     lead = (len(x),) if vector else ()
     if flat.size == 0:
@@ -32,10 +37,14 @@ def evaluate(data: Data, x: Array, name: str, vector: bool = False) -> Array:
                 values = _one_by_one(data, flat, lead, name)
     else:
         values = np.broadcast_to(_constant(data, lead, name)[..., None], (*lead, flat.shape[1]))
-    if not np.isfinite(values).all():
-        where = np.unravel_index(np.argmin(np.isfinite(values)), values.shape)
+    good = values < np.inf if bottomless else np.isfinite(values)
+    if not good.all():
+        where = np.unravel_index(np.argmin(good), values.shape)
         kind = "NaN" if np.isnan(values[where]) else "infinite"
-        raise ValueError(f"{name} is {kind} at x = {place(flat[:, where[-1]])}; it must be finite")
+        raise ValueError(
+            f"{name} is {kind} at x = {place(flat[:, where[-1]])}; it must be finite"
+            + ", or −inf where there is none" * bottomless
+        )
     return values.reshape(lead + x.shape[1:])
 
 
@@ -88,7 +97,7 @@ def _at_once(
         _call(function, x[:, np.arange(5) % count], lead, name)  # a wrong shape may be huge
         values = _call(function, x, lead, name)
         # np.linalg.norm(x) and its kin raise nothing, yet mix all the points together.
-        slack = 1e-9 * largest(values)
+        slack = 1e-9 * finite_size(values)
         for i in {int(values.argmin()) % count, int(values.argmax()) % count, count // 2}:
             if largest(_call(function, x[:, [i]], lead, name)[..., 0] - values[..., i]) > slack:
                 return None

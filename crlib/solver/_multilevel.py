@@ -38,6 +38,19 @@ def solve_penalized(problem: Problem, epsilon: float) -> Solution:
     return _solved(problem, positive(epsilon, "epsilon"), None)
 
 
+def solve_on_springs(
+    problem: Problem, load: Array, obstacle: Array, epsilon: Array, guess: Array
+) -> tuple[Array, Array]:
+    """u (s,) and λ (m,) of `solve_penalized`, for the problem's mesh and boundary values.
+
+    The load, the obstacle, ε > 0 and the guess of the contact zone are given for each cell.
+    """
+    boundary = problem.dirichlet_sides, problem.dirichlet_means
+    system = System(problem.mesh, load, obstacle, *boundary, epsilon)
+    state = search.follow(system, guess, (search.SOFT,))
+    return system.unpacked(search.finish(system, state, problem.mesh.volumes)[0])[:2]
+
+
 def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solution:
     instance(problem, Problem, "solve")
     system = System.of(problem, epsilon)

@@ -22,7 +22,7 @@ class System(Program):
         obstacle: Array,
         fixed: Array,
         values: Array,
-        epsilon: float = 0.0,
+        epsilon: Array | float = 0.0,
     ) -> None:
         d = mesh.dim
         self.mesh, self.cell_load, self.values = mesh, mesh.volumes * load, values
