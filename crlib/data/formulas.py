@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from .._support.arrays import Array
+from ._tracing import Traced
 
 __all__ = ["FormulaError", "formula"]
 
@@ -24,6 +25,7 @@ _VALUES: dict[str, tuple[int, _Node]] = {
     "phi": (2, lambda x: np.arctan2(x[1], x[0]) % (2 * np.pi)),
     "pi": (0, lambda x: np.pi),
     "e": (0, lambda x: np.e),
+    "inf": (0, lambda x: np.inf),
 }
 _UNARY = "sin cos tan asin acos atan sinh cosh tanh exp log log10 sqrt abs sign floor ceil"
 # Each with its number of arguments, where 0 stands for two or more.
@@ -42,7 +44,7 @@ _SPELLINGS = {
     **dict.fromkeys("−–—‐‑﹣－", "-"),
     **dict.fromkeys("×·⋅∙∗", "*"),
     **dict.fromkeys("φϕ", "phi"),
-    **{"**": "^", "÷": "/", "∕": "/", "≤": "<=", "≥": ">=", "π": "pi"},
+    **{"**": "^", "÷": "/", "∕": "/", "≤": "<=", "≥": ">=", "π": "pi", "∞": "inf"},
 }
 _VULGAR_FRACTIONS = {"½": 1 / 2, "⅓": 1 / 3, "⅔": 2 / 3, "¼": 1 / 4, "¾": 3 / 4}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
@@ -66,7 +68,7 @@ class FormulaError(ValueError):
 def formula(text: str, dim: int | None = None) -> Callable[[Array], Array]:
     """The function of x (d, ...) that the text stands for, to use as load, obstacle or g.
 
-    It may hold x, y, z, r = |x|, the polar angle phi in [0, 2π), pi and e; + - * / ^ and |...|;
+    It may hold x, y, z, r = |x|, the polar angle phi in [0, 2π), pi, e and inf; + - * / ^ and |...|;
     comparisons, which give 0 or 1; min, max, where(condition, a, b), sqrt, abs, exp, ln, sin and
     the like. With `dim`, a coordinate too many is reported now and not at the first call.
 
@@ -80,7 +82,7 @@ def formula(text: str, dim: int | None = None) -> Callable[[Array], Array]:
     parser.check_dimension(3 if dim is None else dim)
 
     def function(x: Array) -> Array:
-        x = np.asarray(x, dtype=float)
+        x = x if isinstance(x, Traced) else np.asarray(x, dtype=float)
         parser.check_dimension(len(x))
         with np.errstate(all="ignore"):  # a problem reports where its data are not finite
             return root(x) + np.zeros(x.shape[1:])
@@ -168,7 +170,7 @@ class _Parser:
 
     def whole(self) -> _Node:
         if self.next.kind == "end":
-            raise FormulaError("the formula is empty; write 0 for zero, or −1e9 for no obstacle")
+            raise FormulaError("the formula is empty; write 0 for zero, or -inf for no obstacle")
         node = self.comparison()
         if self.next.kind != "end":
             self.unexpected()
