@@ -11,7 +11,7 @@ from . import convergence, cr, domains, duality, errors, examples, limits, p0, p
 from .adaptivity import Step, afem, doerfler
 from .conforming import solve_conforming
 from .data.formulas import FormulaError, formula
-from .estimator import Estimate, estimate
+from .estimator import Certificate, Estimate, certify, estimate
 from .files.meshes import read_mesh
 from .files.tables import Table
 from .files.vtu import write_vtu
@@ -23,6 +23,7 @@ from .solution import Solution
 from .solver import solve, solve_penalized
 
 __all__ = [
+    "Certificate",
     "Estimate",
     "Exact",
     "FormulaError",
@@ -35,6 +36,7 @@ __all__ = [
     "Table",
     "active_set",
     "afem",
+    "certify",
     "convergence",
     "cr",
     "doerfler",

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._support.arguments import fraction, instance, one_of, positive, whole_number
-from ._support.arrays import EPS, Array, dot, frozen, largest
+from ._support.arrays import Array, frozen
 from ._support.summary import Summarised
-from .estimator import Estimate, estimate
+from .estimator import Certificate, Estimate, certify, estimate, rounding
 from .limits import SizeLimitError
 from .mesh import Mesh
 from .problem import Problem
@@ -34,6 +34,8 @@ class Step(Summarised):
     estimate: Estimate
     marked: Array
     """The indices of the cells that are refined next."""
+    certificate: Certificate | None = None
+    """The proved bracket, if the loop marks by it."""
 
     @property
     def mesh(self) -> Mesh:
@@ -51,6 +53,7 @@ class Step(Summarised):
             "unknowns": f"{self.unknowns:,}",
             "marked": f"{len(self.marked):,} of {len(self.mesh.cells):,} cells",
             **self.estimate.summary(),
+            **(self.certificate.summary() if self.certificate else {}),
         }
 
 
@@ -92,14 +95,17 @@ def afem(
     with more than `max_unknowns`. An interrupt or the size limit ends it with a warning.
 
     With `alpha`, each mesh is solved by `active_set` from the last solution, not by `solve`.
-    `mark_by` is the array of the estimate that marks cells: "indicators" or "gaps".
+    Cells are marked by the estimate's "indicators" or "gaps". Where the data are seen to hide
+    something from η, that is added, and the loop does not end on a small η alone. With
+    `mark_by="certificate"`, each step has a proved bracket, whose shares mark the cells, and whose
+    width has to fall below `tolerance`² as η² has.
 
     >>> from crlib import examples
     >>> [step.unknowns for step in afem(examples.pyramid(), theta=1, max_steps=3)]
     [88, 368, 1504]
     """
     instance(problem, Problem, "afem")
-    one_of(mark_by, ("indicators", "gaps"), "mark_by")
+    one_of(mark_by, ("indicators", "gaps", "certificate"), "mark_by")
     steps = _steps(
         problem,
         fraction(theta, "theta (θ)"),
@@ -128,22 +134,32 @@ def _steps(
         else:
             solution = deque(active_set(problem, alpha, start=solution), maxlen=1)[0]
         bounds = estimate(solution)
-        shares = getattr(bounds, mark_by)
-        done = shares.sum() <= _rounding(solution)
-        marked = np.arange(len(shares)) if theta == 1 else doerfler(shares, theta)
-        yield Step(index, solution, bounds, frozen(marked[:0] if done else marked))
+        proof = certify(solution) if mark_by == "certificate" else None
+        shares = proof.gaps if proof else getattr(bounds, mark_by) + bounds.unseen
+        done = shares.sum() <= rounding(solution) + (2 * proof.margin if proof else 0)
+        marked = _marked(problem.mesh, shares, theta, bool(proof) or np.any(bounds.unseen))
+        yield Step(index, solution, bounds, frozen(marked[:0] if done else marked), proof)
 
-        if done and bounds.oscillation.sum() > _rounding(solution):
-            warnings.warn(
-                "the estimator is zero, but the mesh does not resolve the load; "
-                'start from a finer mesh, or pass mark_by="gaps"',
-                stacklevel=3,
-            )
-        if done or bounds.eta <= tolerance > 0 or index + 1 >= max_steps:
+        error = max(np.sum(bounds.indicators + bounds.unseen), shares.sum() if proof else 0)
+        if done or np.sqrt(error) <= tolerance > 0 or index + 1 >= max_steps:
             return
         problem = problem.on(problem.mesh.refined(None if theta == 1 else marked))
         if problem.unknowns > max_unknowns:
             return
+
+
+def _marked(mesh: Mesh, shares: Array, theta: float, graded: bool | np.bool_) -> Array:
+    """Dörfler's set, and the cells with infinite shares."""
+    marked = np.isinf(shares) | (theta == 1)
+    marked[doerfler(np.where(marked, 0, shares), theta)] = True
+    # Unlike triangles, intervals do not take their neighbours along. But a node that is raised over
+    # a jump tilts both its cells, and refining only the short one would never pay.
+    pairs = mesh.side_cells[~mesh.boundary]
+    while graded and mesh.dim == 1:
+        lengths = (mesh.volumes / (1 + marked))[pairs]
+        long = (lengths > 2.01 * lengths[:, ::-1]) & ~marked[pairs] & marked[pairs[:, ::-1]]
+        marked[pairs[long]], graded = True, long.any()
+    return np.flatnonzero(marked)
 
 
 def _until_stopped(steps: Iterator[Step]) -> Iterator[Step]:
@@ -153,12 +169,3 @@ def _until_stopped(steps: Iterator[Step]) -> Iterator[Step]:
         warnings.warn("afem was interrupted; the steps so far are kept", stacklevel=2)
     except SizeLimitError as error:
         warnings.warn(f"afem stops here: {error}", stacklevel=2)
-
-
-def _rounding(solution: Solution) -> float:
-    """The size of η² that rounding alone can cause."""
-    mesh, problem = solution.mesh, solution.problem
-    blur = 100 * EPS * largest(solution.u, mesh.diameters**2 * problem.load_h)
-    energy = dot(solution.gradient, solution.gradient) + (mesh.diameters * problem.load_h) ** 2
-    noise = 1e-20 * energy + (blur / mesh.diameters) ** 2 - blur * solution.multiplier
-    return float(mesh.volumes @ noise)

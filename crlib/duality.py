@@ -45,7 +45,7 @@ def discrete_dual_energy(problem: Problem, y: rt.Field, constrained: bool = True
     multiplier = y.divergence + problem.load_h
     if constrained and not dual_admissible(problem, y, multiplier):
         return -np.inf
-    inside = -dot(y.means, y.means) / 2 - multiplier * problem.obstacle_h
+    inside = -dot(y.means, y.means) / 2 - _pressed(problem, y, multiplier, problem.obstacle_h)
     return float(problem.mesh.volumes @ inside) + boundary_work(y, problem.dirichlet_h)
 
 
@@ -78,7 +78,7 @@ def dual_energy(problem: Problem, y: rt.Field, constrained: bool = True) -> floa
     def obstacle_work(at: quadrature.Points) -> list[Array]:
         multiplier = y.divergence[at.cells, None] + problem.load_at(at.x)
         peak[at.cells] = multiplier.max(axis=1)
-        return [multiplier * problem.obstacle_at(at.x)]
+        return [_pressed(problem, y, multiplier, problem.obstacle_at(at.x))]
 
     inside = -dot(y.means, y.means) / 2 - quadrature.cell_means(mesh, obstacle_work)[0]
     if constrained and not dual_admissible(problem, y, peak):
@@ -92,14 +92,31 @@ def boundary_work(y: rt.Field, values: Array) -> float:
     return float(np.sum(y.outflow * values[y.mesh.cell_sides]))
 
 
+def leaks(problem: Problem, y: rt.Field) -> Array:
+    """(s,) the flow that vanishes at each side. There is none if y lies in RT_N."""
+    return problem.mesh.side_areas * np.where(problem.neumann_sides, y.normal, y.jumps)
+
+
 def dual_admissible(problem: Problem, y: rt.Field, multiplier: Array) -> bool:
     """Whether y lies in RT_N and the multiplier (m,) is ≤ 0, both up to rounding."""
+    pull = (problem.mesh.volumes * multiplier).max()
+    return max(largest(leaks(problem, y)), pull) <= flow_slack(problem, y)
+
+
+def flow_slack(problem: Problem, y: rt.Field) -> float:
+    """The flow, or the force on a cell, that counts as rounding."""
     mesh = problem.mesh
-    leaks = mesh.side_areas * np.where(problem.neumann_sides, y.normal, y.jumps)
     # Rounding in the values of u_h alone gives flows of about ε |u| |S| / h.
     noise = 1e-4 * largest(problem.dirichlet_h) * largest(mesh.volumes / mesh.diameters**2)
-    slack = _SLACK * max(largest(y.outflow, mesh.volumes * problem.load_h), noise)
-    return max(largest(leaks), (mesh.volumes * multiplier).max()) <= slack
+    return _SLACK * max(largest(y.outflow, mesh.volumes * problem.load_h), noise)
+
+
+def _pressed(problem: Problem, y: rt.Field, multiplier: Array, obstacle: Array) -> Array:
+    """λ χ, where a λ of the size of rounding does no work on an obstacle at −∞."""
+    if np.isfinite(obstacle).all():
+        return multiplier * obstacle
+    idle = np.abs(multiplier) <= _SLACK * largest(problem.load_h, y.divergence)
+    return multiplier * np.where(idle & np.isinf(obstacle), 0, obstacle)
 
 
 def _value_slack(problem: Problem, v: Array) -> float:

@@ -15,7 +15,7 @@ from . import p1, quadrature
 from ._support.arguments import instance, one_of
 from ._support.arrays import Array, cached_array, frozen, largest, place
 from ._support.summary import Summarised
-from .data.evaluation import Data, evaluate
+from .data.evaluation import Data, evaluate, graininess
 from .mesh import Mesh, ancestors, refined_uniformly, side_ancestors, topology
 
 __all__ = ["Exact", "Problem"]
@@ -83,6 +83,10 @@ class Problem(Summarised):
     def refined(self, times: int = 1) -> Problem:
         """The same data after so many uniform refinements."""
         return self.on(refined_uniformly(self.mesh, times))
+
+    def unloaded(self, dirichlet: Data) -> Problem:
+        """The same Γ_D and Γ_N, with f = 0, no obstacle, and these boundary values."""
+        return Problem(self.mesh, 0, -np.inf, dirichlet, _inherited=self.neumann_sides)
 
     # The boundary
 
@@ -179,6 +183,12 @@ class Problem(Summarised):
         """(s,) Π_h^cr χ, the side means of the obstacle."""
         return quadrature.data_on_sides(self.mesh, self.obstacle, "the obstacle", bottomless=True)
 
+    @cached_property
+    def obstacle_grain(self) -> float:
+        """The error in the values of a χ that is computed with few digits, and otherwise 0."""
+        inner, vertex = self.mesh.barycenters.T, self.mesh.corners[:, 0].T
+        return graininess(self.obstacle, inner, vertex, "the obstacle")
+
     @cached_array
     def load_variance(self) -> Array:
         """(m,) the cell means of (f − f_h)²."""
@@ -197,13 +207,9 @@ class Problem(Summarised):
             value = self.load_at(self.mesh.points[:1].T)[0]
             return np.full(m, value), np.zeros(m), np.zeros((m, d))
 
-        def moments(at: quadrature.Points) -> list[Array]:
-            f = self.load_at(at.x)
-            rest = f - f[:, :1]  # exactly zero where f is constant
-            rest -= (rest @ at.weights)[:, None]
-            return [f, rest**2, *(rest * at.offsets)]
-
-        mean, variance, *first = quadrature.cell_means(self.mesh, moments)
+        mean, variance, *first = quadrature.cell_means(
+            self.mesh, lambda at: quadrature.moments(at, self.load_at(at.x))
+        )
         return mean, variance, np.column_stack(first)
 
     # Checks
@@ -229,7 +235,7 @@ class Problem(Summarised):
         drop = np.nan_to_num(np.abs(nearby - g[:, :1]), posinf=0.0)
         scale = np.maximum(drop.max(axis=1), self.obstacle_on_sides.max() - g.min())
         excess = chi - g - 1e-8 * scale[:, None] - 1e-14 * largest(g)
-        if excess.max() > 0:
+        if excess.max() > 0 and excess.max() > self.obstacle_grain:
             side, point = np.unravel_index(excess.argmax(), excess.shape)
             raise ValueError(
                 f"the obstacle lies above the Dirichlet data at x = {place(x[:, side, point])}: "

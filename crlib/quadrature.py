@@ -59,6 +59,7 @@ class Points(NamedTuple):
     x: Array  # (d, k, q)
     offsets: Array  # (d, k, q), x − x_T
     weights: Array  # (q,)
+    inset: Array  # (q,) each point's least barycentric coordinate
 
     def affine(self, means: Array, gradients: Array) -> Array:
         """(k, q) the values of the function with these means (m,) and gradients (m, d)."""
@@ -75,12 +76,37 @@ class Points(NamedTuple):
         return self.constant(means) + divergence[self.cells, None] / len(self.x) * self.offsets
 
 
+@cache
+def _closed_rule(dim: int, degree: int) -> tuple[Array, Array]:
+    """As `rule`, but of Lobatto's kind: with points at the vertices and on all sides."""
+    if dim == 0:
+        return rule(0, degree)
+    base, base_weights = _closed_rule(dim - 1, degree)
+    roots, weights = roots_jacobi(degree // 2, dim, 1)
+    t = (roots + 1) / 2
+    weights *= dim / ((dim + 1) * (dim + 2) * weights.sum() * t * (1 - t))
+    apex = 1 / (dim + 1) - weights @ t
+    weights = np.r_[1 - apex - weights.sum(), weights]
+    height = np.repeat(np.r_[0, t], len(base))[:, None]
+    points = np.hstack([(1 - height) * np.tile(base, (len(weights), 1)), height])
+    weights = np.r_[np.outer(weights, base_weights).flat, apex]
+    return np.vstack([points, np.eye(dim + 1)[-1]]), weights
+
+
 def cell_means(
-    mesh: Mesh, integrands: Callable[[Points], list[Array]], degree: int | None = None
+    mesh: Mesh,
+    integrands: Callable[[Points], list[Array]],
+    degree: int | None = None,
+    closed: bool = False,
 ) -> Array:
-    """(j, m) the cell means of j integrands, each of shape (k, q) on a block of cells."""
-    barycentric, weights = rule(mesh.dim, DEGREE[mesh.dim] if degree is None else degree)
-    centred = (barycentric - 1 / (mesh.dim + 1)).T
+    """(j, m) the cell means of j integrands, each of shape (k, q) on a block of cells.
+
+    The points of a `closed` rule reach to the sides, but stay off them, where data may jump.
+    """
+    degree = DEGREE[mesh.dim] if degree is None else degree
+    barycentric, weights = (_closed_rule if closed else rule)(mesh.dim, degree)
+    centred = (barycentric - 1 / (mesh.dim + 1)).T * (1 - 1e-7 * closed)
+    inset = centred.min(axis=0) + 1 / (mesh.dim + 1)
     step, blocks = max(1, _BLOCK // len(weights)), []
     for start in range(0, len(mesh.cells), step):
         cells = slice(start, start + step)
@@ -88,8 +114,15 @@ def cell_means(
         corners = mesh.points.T[:, np.sort(mesh.cells[cells], axis=1)]
         offsets = (corners - corners[:, :, :1]) @ centred
         x = mesh.barycenters[cells].T[:, :, None] + offsets
-        blocks.append([f @ weights for f in integrands(Points(cells, x, offsets, weights))])
+        blocks.append([f @ weights for f in integrands(Points(cells, x, offsets, weights, inset))])
     return np.hstack(blocks)
+
+
+def moments(at: Points, f: Array) -> list[Array]:
+    """Integrands for the cell means of f (k, q), of (f − Π_h f)², and of f (x − x_T)."""
+    rest = f - f[:, :1]  # exactly zero where f is constant
+    rest -= (rest @ at.weights)[:, None]
+    return [f, rest**2, *(rest * at.offsets)]
 
 
 def side_points(mesh: Mesh, sides: Array | slice, degree: int | None) -> tuple[Array, Array]:

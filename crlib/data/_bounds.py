@@ -13,6 +13,8 @@ import numpy as np
 
 from .._support.arrays import EPS, Array
 
+Mask = Array | np.bool_  # (N,), or the same for all simplices
+
 SIGNS = np.array([[1.0], [-1.0]])
 
 
@@ -23,7 +25,7 @@ class Bounds:
     roofs: Array  # (2, k, N) affine functions, by their values at the k vertices
     tops: Array  # (2, N) constants
     anchor: Array  # (k, N) positive barycentric coordinates
-    holes: Array | np.bool_ = np.False_  # (N,) where f may be NaN
+    holes: Mask = np.False_  # where f may be NaN
     pieced: bool = False  # whether f may be constant on only a part of a simplex
 
     @property
@@ -150,7 +152,7 @@ def absolute(a: Bounds) -> Bounds:
     return clipped(maximum(a, negative(a)), 0, np.inf)
 
 
-def either(may_a: Array, a: Bounds, may_b: Array, b: Bounds) -> Bounds:
+def either(may_a: Mask, a: Bounds, may_b: Mask, b: Bounds) -> Bounds:
     """Bounds on a function that is a or b at each point; the masks (N,) say which it may be."""
 
     def larger(first: Array, second: Array) -> Array:
@@ -165,7 +167,7 @@ def signs(a: Bounds) -> Array:
     return (a.tops < 0) | ((a.roofs.max(axis=1) <= 0) & (a.roofs.min(axis=1) < 0))
 
 
-def truth(surely: Array, maybe: Array, like: Bounds) -> Bounds:
+def truth(surely: Mask, maybe: Mask, like: Bounds) -> Bounds:
     """Bounds on a test, which gives 1 or 0."""
     return replace(between(1.0 * surely, 1.0 * (maybe | surely), like), pieced=True)
 

@@ -123,7 +123,8 @@ def arctan2(y: Bounds, x: Bounds) -> Bounds:
     across = bounds.either(steep, bounds.negative(x), ~steep, y)
     angle = arctan(divide(across, bounds.either(steep, y, ~steep, x)))
     axis = np.where(steep, np.pi / 2, np.where(right, 0, np.pi))
-    angle = bounds.add(angle, bounds.between(*[np.where(above, axis, -axis)] * 2, x))
+    axis = np.where(above, axis, -axis)
+    angle = bounds.add(angle, bounds.between(axis, axis, x))
     known = steep | right | (left & (below | above))
     angle = bounds.either(known & ~angle.holes, angle, ~known | angle.holes, _circle(x))
     # Strict signs let a later `% (2π)` see that the angle does not wrap.
@@ -152,7 +153,7 @@ def _times(a: Bounds, sign: Array) -> Bounds:
     return bounds.either(sign > 0, a, sign < 0, bounds.negative(a))
 
 
-def _or(a: Bounds, mask: Array | np.bool_, value: float) -> Bounds:
+def _or(a: Bounds, mask: bounds.Mask, value: float) -> Bounds:
     """Bounds that also hold the value, on the simplices of the mask."""
     if not mask.any():
         return a

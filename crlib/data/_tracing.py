@@ -100,7 +100,8 @@ def _lifted(*values: Any) -> list[Bounds]:
 
 
 def _constant(value: float, like: Bounds) -> Bounds:
-    result = bounds.between(*[np.nan_to_num(value, posinf=np.inf, neginf=-np.inf)] * 2, like)
+    number = 0.0 if np.isnan(value) else value
+    result = bounds.between(number, number, like)
     result.holes = np.isnan(value)
     return result
 

@@ -9,6 +9,7 @@ from .._support.arrays import Array, finite_size, largest, place
 
 Data = float | Callable[[Array], Any]
 
+_SITES = 32
 _ADVICE = (
     "Write a function of one argument x whose rows x[0], x[1], ... are the coordinates, "
     "such as lambda x: np.where(x[0] > 0, np.sin(x[1]), 0)."
@@ -46,6 +47,26 @@ def evaluate(
             + ", or −inf where there is none" * bottomless
         )
     return values.reshape(lead + x.shape[1:])
+
+
+def graininess(data: Data, start: Array, end: Array, name: str) -> float:
+    """The size of errors in the data's values, such as those of single precision, or else 0.
+
+    Over points that lie close together, on some of the segments (d, N), the fourth differences of a
+    smooth function are nothing but these errors.
+    """
+    if not callable(data):
+        return 0.0
+    chosen, along = np.arange(_SITES) * start.shape[1] // _SITES, (end - start)
+    reach = np.ptp(np.hstack([start, end]), axis=1).max()
+    start, along = start[:, chosen, None], along[:, chosen, None]
+    spacing = np.minimum(1e-5 * reach / (np.abs(along).max(axis=0) + 1e-300), 1 / 16)
+    first = 0.05 + 0.4 * (np.arange(_SITES)[:, None] * np.sqrt(2) % 1)
+    values = evaluate(data, start + (first + spacing * np.arange(8)) * along, name, bottomless=True)
+    values = values[np.isfinite(values).all(axis=1)]
+    # A kink or a jump spoils the few largest.
+    noise = np.sort(np.abs(np.diff(values, 4)).max(axis=1))[:-3].max(initial=0) / 2
+    return float(noise) if 1e-10 * largest(values) < noise < 1e-4 * largest(values) else 0.0
 
 
 def _constant(data: Any, lead: tuple[int, ...], name: str) -> Array:

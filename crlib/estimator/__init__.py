@@ -1,5 +1,7 @@
-"""The primal-dual error estimator, and a bracket on the exact energy."""
+"""The primal-dual error estimator, and two brackets on the exact energy."""
 
+from ._certificate import Certificate, certify
+from ._doubts import rounding
 from ._estimate import Estimate, estimate
 
-__all__ = ["Estimate", "estimate"]
+__all__ = ["Certificate", "Estimate", "certify", "estimate", "rounding"]

@@ -1,19 +1,18 @@
-"""The estimator's parts and the bracket's ends, cell by cell."""
+"""The estimator, its bracket, and the verdict on whether that holds."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import duality, quadrature
+from .. import duality
 from .._support.arguments import instance
-from .._support.arrays import Array, cached_array, dot, frozen, one_each
+from .._support.arrays import EPS, Array, cached_array, frozen, largest, one_each
 from .._support.summary import Summarised, outward
 from ..solution import Solution
 from ._admissible import Admissible
-
-# Over a curved obstacle, ∇v jumps inside cells. In 1D the resulting errors do not average out.
-_KINKED_DEGREE = {1: 255, 2: 7, 3: 5}
+from ._doubts import doubts
+from ._terms import terms_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,9 +35,13 @@ class Estimate(Summarised):
     upper: float
     """I(v)."""
     guaranteed: bool
-    """Whether lower ≤ I(u) ≤ upper up to quadrature. It is not if v misses g on Γ_D."""
+    """Whether lower ≤ I(u) ≤ upper up to quadrature, and that quadrature looks good enough."""
     admissible: Admissible
     """The function v between the nodes, for `errors`."""
+    reason: str = ""
+    """Why the bracket is not guaranteed, in words; empty if it is."""
+    unseen: Array | float = 0.0
+    """(m,) what the data hide from the indicators, which `afem` adds to them; mostly just 0."""
 
     def __post_init__(self) -> None:
         for array in (self.a, self.b, self.c, self.oscillation, self.gaps):
@@ -68,6 +71,7 @@ class Estimate(Summarised):
             "η": f"{self.eta:.4g}",
             **{name: f"{value if value > noise else 0:.4g}" for name, value in rows.items()},
             "I(u)": f"{' to '.join(outward(self.lower, self.upper, 7))}, {verdict}",
+            **({"because": self.reason} if self.reason else {}),
         }
 
 
@@ -83,49 +87,50 @@ def estimate(solution: Solution, v: ArrayLike | None = None) -> Estimate:
     """
     instance(solution, Solution, "estimate")
     problem, mesh, z = solution.problem, solution.mesh, solution.flux
-    volumes, h = mesh.volumes, mesh.diameters
     nodal = (
         problem.averaged(solution.u) if v is None else one_each(v, len(mesh.points), "v", "point")
     )
     conforming = Admissible(problem, nodal)
-    distance, misfit, means, clearance, unbalanced = _cell_means(solution, conforming)
+    terms = terms_of(solution, conforming)
+    a, b, gaps = mesh.volumes * terms.distance, terms.b, terms.gaps
+    c = mesh.volumes * (mesh.diameters * (problem.load_h - solution.multiplier) / mesh.dim) ** 2
 
-    a = volumes * distance
-    b = volumes * -solution.multiplier * clearance + 0.0
-    c = volumes * (h * (problem.load_h - solution.multiplier) / mesh.dim) ** 2
-    oscillation = volumes * h**2 * problem.load_variance
-    gaps = (np.sqrt(volumes * misfit) + np.sqrt(oscillation) / np.pi) ** 2 / 2 + b
-
-    # I(v) after an integration by parts, in which quadrature meets only small terms.
-    trace, fits = conforming.trace()
-    inside = (misfit - dot(z.means, z.means)) / 2 - solution.multiplier * means - unbalanced
-    upper = volumes @ inside - z.variation.sum() / 2 + duality.boundary_work(z, trace)
-    lower = upper - gaps.sum() - duality.boundary_work(z, trace - problem.dirichlet_means)
-    sure = fits and duality.dual_admissible(problem, z, solution.multiplier)
+    trace, mismatch = conforming.trace()
+    upper = float(terms.energies.sum() + duality.boundary_work(z, trace))
+    lower = float(upper - gaps.sum() - duality.boundary_work(z, trace - problem.dirichlet_means))
+    if np.isfinite(lower):
+        found = list(doubts(conforming, terms, float(np.sum(a + b + c))))
+        reasons = [_about_flux(solution), mismatch, *(doubt.reason for doubt in found)]
+    else:
+        found, reasons = [], ["the energy is too large for floating-point numbers"]
+    reason = "; ".join(filter(None, reasons))
+    unseen = sum((doubt.shares for doubt in found if doubt.urgent), 0.0)
     return Estimate(
-        solution, a, b, c, oscillation, gaps, float(lower), float(upper), bool(sure), conforming
+        solution,
+        a,
+        b,
+        c,
+        terms.oscillation,
+        gaps,
+        lower,
+        upper,
+        not reason,
+        conforming,
+        reason,
+        unseen,
     )
 
 
-def _cell_means(solution: Solution, v: Admissible) -> tuple[Array, ...]:
-    """The means of |∇v − ∇_h u_h|², |∇v − z_h|², v, v − χ and (f − f_h) v."""
+def _about_flux(solution: Solution) -> str:
+    """Why z_h gives no lower bound, if it does not."""
     problem, mesh, z = solution.problem, solution.mesh, solution.flux
-    unbalanced = dot(problem.load_moment, v.gradient)
-    if not v.curved:
-        distance = dot(v.gradient - z.means, v.gradient - z.means)
-        clearance = (v.nodal - v.floor)[mesh.cells].mean(axis=1)
-        return distance, distance + z.variation / mesh.volumes, v.means, clearance, unbalanced
-
-    def integrands(at: quadrature.Points) -> list[Array]:
-        values, gradient, chi = v.at(at)
-        lift = values - at.affine(v.means, v.gradient)
-        return [
-            ((gradient - at.constant(z.means)) ** 2).sum(axis=0),
-            ((gradient - at.field(z.means, z.divergence)) ** 2).sum(axis=0),
-            values,
-            values - chi,
-            (problem.load_at(at.x) - problem.load_h[at.cells, None]) * lift,
-        ]
-
-    *others, lifted = quadrature.cell_means(mesh, integrands, _KINKED_DEGREE[mesh.dim])
-    return *others, unbalanced + lifted
+    slack, leak = duality.flow_slack(problem, z), largest(duality.leaks(problem, z))
+    if (pulling := mesh.volumes * solution.multiplier > slack).any():
+        return f"this is no solution yet: the multiplier is positive on {pulling.sum():,} cells"
+    if leak <= slack:
+        return ""
+    size = leak / largest(z.outflow, mesh.volumes * problem.load_h)
+    noise = 1e4 * EPS * largest(solution.u) * largest(mesh.volumes / mesh.diameters**2)
+    rounded = size < 1e-3 or leak < noise
+    cause = "rounding errors leave" if rounded else "u_h and λ_h do not fit together, and leave"
+    return f"{cause} the flux out of balance, by {size:.0e} of its size"
