@@ -95,7 +95,7 @@ def a_posteriori(estimate: Estimate) -> APosteriori:
 
     def integrands(at: quadrature.Points) -> list[Array]:
         z, (_, gradient, chi) = _gradient(exact, at.x), estimate.admissible.at(at)
-        clearance = evaluate(exact.u, at.x, "the exact solution") - chi
+        clearance = np.where(chi > -np.inf, evaluate(exact.u, at.x, "the exact solution") - chi, 0)
         return [
             _square(gradient - z),
             _square(at.constant(solution.gradient) - z),

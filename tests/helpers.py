@@ -1,6 +1,8 @@
 """Running commands; random meshes and problems; checks that do not rely on crlib's solvers."""
 
+import json
 import subprocess
+from ast import literal_eval
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -9,10 +11,11 @@ import numpy as np
 from scipy.optimize import nnls
 
 import crlib
-from crlib import cr, domains
+from crlib import cr, domains, examples
 
 ROOT = Path(__file__).resolve().parents[1]
 RELEASED = ROOT / "tests" / "released"
+ROUGH = json.loads((ROOT / "tests" / "reference" / "rough_problems.json").read_text())
 
 
 def released_chapter(folder=None, suffixes=(".ipynb", ".md")):
@@ -75,6 +78,18 @@ def random_problem(dim, seed):
         dirichlet=lambda x: 0.04 * g(x),
         neumann=(lambda x: x[0] > 0.9) if seed % 2 else None,
     )
+
+
+def with_energy(name):
+    """A rough problem or an example, and two numbers that its exact energy lies between."""
+    if name not in ROUGH:
+        problem = getattr(examples, name)()
+        return problem, problem.exact.energy, problem.exact.energy
+    entry = ROUGH[name]
+    domain, arguments = entry["domain"].removesuffix(")").split("(", 1)
+    mesh = getattr(domains, domain)(*literal_eval(f"[{arguments}]"))
+    data = (crlib.formula(entry[key]) for key in ("load", "obstacle"))
+    return crlib.Problem(mesh, *data), entry["lower"], entry["upper"]
 
 
 def independent_solution(problem):

@@ -147,13 +147,11 @@ def _converted(dtype: np.dtype[Any], value: Any) -> Any:
 _TESTS = {"less": bounds.less, "less_equal": bounds.less_equal, "equal": bounds.equal}
 _SMOOTH = "exp log sin cos sinh cosh tanh arcsin arctan arcsinh arccosh arctanh"
 _OTHERS = "reciprocal power cbrt arctan2 remainder sign"
+_ARITHMETIC = "add multiply negative square maximum minimum absolute floor"
 _BASIC: dict[str, Callable[..., Bounds]] = {
     **_TESTS,
     **{name: getattr(elementary, name) for name in f"{_SMOOTH} {_OTHERS}".split()},
-    **{
-        name: getattr(bounds, name)
-        for name in "add multiply negative square maximum minimum absolute floor".split()
-    },
+    **{name: getattr(bounds, name) for name in _ARITHMETIC.split()},
 }
 _WITH_A_NUMBER = {"add": bounds.shifted, "multiply": bounds.scaled, "power": elementary.raised}
 _FOR_TRUTHS = {
@@ -242,22 +240,22 @@ _OWN: dict[str, Callable[..., Any]] = {
     ),
 }
 # These call ufuncs or methods, which lead back here.
-_BY_UFUNCS = "sum prod mean max min amax amin any all clip".split()
+_BY_UFUNCS = "sum prod mean max min amax amin any all clip"
 # These only move entries, or add and multiply them.
 _BY_ENTRIES = """stack vstack hstack column_stack concatenate transpose swapaxes moveaxis reshape
 ravel squeeze expand_dims atleast_1d atleast_2d broadcast_to broadcast_arrays copy flip roll shape
-ndim size zeros_like ones_like full_like empty_like dot inner tensordot einsum polyval""".split()
+ndim size zeros_like ones_like full_like empty_like dot inner tensordot einsum polyval"""
 
 
 def _function(function: Any, arguments: Any, options: Any) -> Any:
     name = function.__name__
     if name in _OWN:
         return _OWN[name](*arguments, **options)
-    if name in _BY_UFUNCS:
+    if name in _BY_UFUNCS.split():
         first: Array = _traced(_plain(arguments[0]))
         return getattr(first, {"amax": "max", "amin": "min"}.get(name, name))(
             *arguments[1:], **{key.removeprefix("a_"): value for key, value in options.items()}
         )
-    if name not in _BY_ENTRIES:
+    if name not in _BY_ENTRIES.split():
         raise Untraceable(f"the function {name}")
     return _traced(function(*_plain(arguments), **options))

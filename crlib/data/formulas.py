@@ -68,9 +68,9 @@ class FormulaError(ValueError):
 def formula(text: str, dim: int | None = None) -> Callable[[Array], Array]:
     """The function of x (d, ...) that the text stands for, to use as load, obstacle or g.
 
-    It may hold x, y, z, r = |x|, the polar angle phi in [0, 2π), pi, e and inf; + - * / ^ and |...|;
-    comparisons, which give 0 or 1; min, max, where(condition, a, b), sqrt, abs, exp, ln, sin and
-    the like. With `dim`, a coordinate too many is reported now and not at the first call.
+    It may hold x, y, z, r = |x|, the polar angle phi in [0, 2π), pi, e and inf; + - * / ^ and
+    |...|; comparisons, which give 0 or 1; min, max, where(condition, a, b), sqrt, abs, exp, ln, sin
+    and the like. With `dim`, a coordinate too many is reported now and not at the first call.
 
     >>> print(formula("2x² − max(y, 0)")(np.array([3.0, 1.0])))
     17.0

@@ -24,6 +24,7 @@ from .._support.arrays import Array, dot, frozen, place
 from .._support.summary import Summarised, outward
 from ..conforming import solve_above
 from ..limits import SizeLimitError
+from ..mesh import without_chords
 from ..problem import Problem
 from ..solution import Solution
 from ..solver import solve_on_springs
@@ -49,7 +50,8 @@ class Certificate(Summarised):
         rows = {"I(u)": f"{' to '.join(outward(self.lower, self.upper, 7))}, proved"}
         if (unbounded := np.isinf(self.gaps)).any():
             where = place(self.solution.mesh.barycenters[unbounded.argmax()])
-            return {**rows, "no bound": f"on {unbounded.sum():,} cells, as at x = {where}"}
+            count = f"{unbounded.sum():,} of {len(unbounded):,} cells"
+            return {**rows, "no bound": f"{count} prevent one, as at x = {where}"}
         return {**rows, "width": f"{self.upper - self.lower:.3g}"}
 
 
@@ -68,8 +70,11 @@ def certify(solution: Solution) -> Certificate:
     """
     instance(solution, Solution, "certify")
     fine = solution.problem.unloaded(solution.problem.dirichlet)
+    # Along a chord of Γ_D, no free node could lift v over the obstacle.
+    mesh = without_chords(solution.mesh, fine.dirichlet_sides)
     with suppress(SizeLimitError):
-        fine = fine.refined()
+        mesh = mesh.refined()
+    fine = fine.on(mesh)
     data, mesh = EnclosedData(solution, fine), solution.mesh
     f, chi, total = data.load(), data.obstacle(), data.on_coarse_cells
 

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 from matplotlib.axes import Axes
 
 from .. import examples, plots
-from .._support.summary import NO_MATH, outward
+from .._support.summary import NO_MATH
 from ..adaptivity import Step, afem
 from ..data.formulas import formula
 from ..files.atomic import FilePath
@@ -19,6 +19,7 @@ from ._canvas import Canvas
 from ._panel import Frame, Panel
 from ._presets import DOMAINS, PRESETS
 from ._slices import slice_position
+from ._verdicts import MARKINGS, Verdict
 
 _OWN_MESH, _OWN_PROBLEM, _NO_GROUP = "your mesh file", "your own", ""
 _FIELDS = {"load": "load f", "obstacle": "obstacle χ", "dirichlet": "boundary g"}
@@ -36,6 +37,7 @@ class _Playground(Panel):
     def __init__(self, mesh_file: FilePath | None) -> None:
         self._own = None if mesh_file is None else _sources.from_file(mesh_file)
         self._steps: _runs.Run[Step] = _runs.Run()
+        self._verdict: Verdict | None = None
         self._uploaded: Any = None
         self._code, self._listing = "", widgets.HTML()
         self._upload = widgets.FileUpload(description="Upload a mesh", multiple=True)
@@ -49,6 +51,7 @@ class _Playground(Panel):
             "theta": _controls.theta(0.6),
             "alpha": _controls.alpha(),
             "share": _controls.real("slice (3D)", 0.55, 0, 1, 0.025),
+            "mark_by": _controls.choice("mark by", MARKINGS),
             "neumann": widgets.SelectMultiple(description="Neumann", rows=4, **_controls.look()),
         }
         # These observers come first, so that the controls agree before a run starts.
@@ -120,6 +123,7 @@ class _Playground(Panel):
             "max_steps": _runs.MAX_STEPS,
             "max_unknowns": values["budget"],
             "alpha": values["alpha"],
+            "mark_by": values["mark_by"],
         }
 
         def start() -> Iterator[Step]:
@@ -132,28 +136,34 @@ class _Playground(Panel):
 
         code = _code(self._source.code, texts, neumann, options)
         for steps in self._steps.growing((self._source.mesh, code, preset), start):
-            draw = partial(self._draw, steps, values["share"], code)
-            yield Frame(draw, _runs.progress(steps, values["budget"]))
+            if self._verdict is None or self._verdict.step.solution is not steps[-1].solution:
+                self._verdict = Verdict(steps[-1])
+            draw = partial(self._draw, steps[:-1], values, code)
+            yield Frame(partial(draw, self._verdict), _runs.progress(steps, values["budget"]))
+
+        # The proof comes last, so that no picture waits for it.
+        if self._verdict and not self._verdict.hindrance:
+            self._verdict = Verdict.with_proof(self._verdict.step)
+            yield Frame(partial(draw, self._verdict))
 
     def _draw(
-        self, steps: list[Step], share: float, code: str, left: Axes, middle: Axes, right: Axes
+        self, earlier: list[Step], values: dict[str, Any], code: str, verdict: Verdict, *axes: Axes
     ) -> str:
-        last, bounds = steps[-1], steps[-1].estimate
-        position = slice_position(last.mesh, 2, share) if last.mesh.dim == 3 else None
+        (left, middle, right), last, steps = axes, verdict.step, [*earlier, verdict.step]
+        position = slice_position(last.mesh, 2, values["share"]) if last.mesh.dim == 3 else None
         plots.contact(left, last.solution, position=position)
         unknowns, eta = [step.unknowns for step in steps], [step.estimate.eta for step in steps]
         plots.convergence(middle, unknowns, {"η": eta}, -1 / last.mesh.dim, title="estimator")
         plots.bracket(right, steps)
         cut = "" if position is None else f", position={position!r}"
         drawing = f"crlib.plots.contact(ax, steps[-1].solution{cut})"
-        self._code = "\n".join([code, "fig, ax = crlib.plots.figure()", drawing, "fig"])
+        proving = ["proof = crlib.certify(steps[-1].solution)"] * bool(last.certificate)
+        self._code = "\n".join([code, *proving, "fig, ax = crlib.plots.figure()", drawing, "fig"])
         if self._listing.value:
             self._show_code()
-        verdict = "guaranteed up to quadrature, on the meshed domain"
-        verdict = verdict if bounds.guaranteed else "the upper end not guaranteed: g is curved"
         return (
-            f"{last.unknowns:,} unknowns, η = {bounds.eta:.3g}, "
-            f"{' ≤ I(u) ≤ '.join(outward(bounds.lower, bounds.upper, 6))} ({verdict}). "
+            f"{last.unknowns:,} unknowns, η = {last.estimate.eta:.3g}, "
+            f"{verdict.text(advise=values['mark_by'] != 'certificate')} "
             f"Active set steps in all: {sum(getattr(step.solution, 'step', 0) for step in steps)}."
         )
 

@@ -28,6 +28,7 @@ PRESETS = {
         "unit disc", "0", "0.5 (1 - r^2) - 0.12 + 0.04 min(1, 4r) cos(22r - phi)", "0"
     ),
     "elastoplastic torsion": Preset("square (−1, 1)²", "-4", "max(|x|, |y|) - 1", "0"),
+    "block": Preset("square (−1, 1)²", "0", "-1 + 1.5 (|x| < 0.3)(|y| < 0.3)", "0"),
     "string": Preset("interval (−1, 1)", "0", "1/2 - x^2", "0", "string"),
     "radial": Preset("square (−1.5, 1.5)²", "-2", "0", "r^2/2 - ln(r) - 1/2", "radial"),
     "ball": Preset(

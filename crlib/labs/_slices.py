@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from .. import plots
+from .._support.arrays import finite_size
 from ..mesh import Mesh
 from ..solution import Solution
 from . import _canvas, _controls
@@ -16,13 +18,15 @@ def slices(solution: Solution) -> Panel:
     if not isinstance(solution, Solution) or solution.mesh.dim != 3:
         raise ValueError("slices needs a solution on a 3D mesh; plots.contact shows the others")
     mesh, gap = solution.mesh, solution.cell_means - solution.problem.obstacle_h
+    top = finite_size(gap) or 1.0
+    gap = np.minimum(gap, top)  # it is infinite where there is no obstacle
 
     def frames(axis: int, share: float) -> Iterator[Frame]:
         position = slice_position(mesh, axis, share)
 
         def draw(left: Axes, right: Axes) -> str:
             plots.contact(left, solution, axis=axis, position=position)
-            title, limits = "height above the obstacle", (0, gap.max() or 1)
+            title, limits = "height above the obstacle", (0, top)
             plots.cells(right, mesh, gap, title, limits=limits, axis=axis, position=position)
             return f"{solution.contact.sum():,} of {len(gap):,} tetrahedra are in contact."
 

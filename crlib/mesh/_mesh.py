@@ -206,7 +206,9 @@ class Mesh(Immutable, Summarised):
             if self.coarser is None or self._marks is not None:  # else they have inherited labels
                 cells = _refinement.labelled(points, cells)
             points, cells, parents = _refinement.refine(points, cells, mask)
+        return self._child(points, cells, parents, marks)
 
+    def _child(self, points: Array, cells: Array, parents: Array, marks: Array | None) -> Mesh:
         finer = object.__new__(Mesh)  # conforming by construction, so the checks are skipped
         finer.points, finer.cells, finer.parents = frozen(points), frozen(cells), frozen(parents)
         finer.coarser, finer._marks = self, marks
@@ -245,6 +247,15 @@ def refined_uniformly(mesh: Mesh, times: int) -> Mesh:
     for _ in range(times):
         mesh = mesh.refined()
     return mesh
+
+
+def without_chords(mesh: Mesh, sides: Array) -> Mesh:
+    """A refinement in which an edge or face lies in these sides (s,) if all its vertices do.
+
+    Its cells may be badly shaped, so it is not meant for a sequence of refinements.
+    """
+    points, cells, parents = _refinement.cut_chords(mesh.points, mesh.cells, mesh.sides[sides])
+    return mesh._child(points, cells, parents, None) if len(cells) > len(mesh.cells) else mesh
 
 
 def ancestors(fine: Mesh, coarse: Mesh) -> Array | None:

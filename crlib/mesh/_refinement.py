@@ -71,6 +71,38 @@ def _closure(cell_edges: Array, marked: Array) -> Array:
     return halved
 
 
+def cut_chords(points: Array, cells: Array, sides: Array) -> tuple[Array, Array, Array]:
+    """Points, cells and parents after a cut at the centre of each chord of these sides (k, d).
+
+    A chord is an edge or face whose vertices lie on the sides, while it does not. Every cell takes
+    its chords in the order of their keys, so that neighbours agree.
+    """
+    (count, dim), parents = points.shape, np.arange(len(cells))
+    for size in range(2, dim + 1):
+        faces = np.array(list(combinations(range(dim + 1), size)))
+        covered = topology.keys(sides[:, faces[faces[:, -1] < dim]], count)
+        vertices = cells[:, faces][np.isin(cells, sides)[:, faces].all(axis=2)]
+        chords, first = np.setdiff1d(topology.keys(vertices, count), covered), len(points)
+        centres = points[np.array(np.unravel_index(chords, (count,) * size))].mean(axis=0)
+        points = np.vstack([points, centres])
+        while True:
+            rows, columns = np.nonzero(np.isin(cells, sides)[:, faces].all(axis=2))
+            keys = topology.keys(cells[rows[:, None], faces[columns]], count)
+            order = np.argsort(keys, kind="stable")
+            order = order[np.isin(keys[order], chords)]
+            cut, chosen = np.unique(rows[order], return_index=True)
+            if not len(cut):
+                break
+            centre = first + np.searchsorted(chords, keys[order[chosen]])
+            children = [
+                np.where(np.arange(dim + 1) == vertex[:, None], centre[:, None], cells[cut])
+                for vertex in faces[columns[order[chosen]]].T
+            ]
+            cells = np.vstack([np.delete(cells, cut, axis=0), *children])
+            parents = np.concatenate([np.delete(parents, cut), *[parents[cut]] * size])
+    return points, cells, parents
+
+
 def labelled(points: Array, cells: Array) -> Array:
     """The cells with their vertices in the order that the patterns expect, and hand down."""
     if (dim := points.shape[1]) == 1:

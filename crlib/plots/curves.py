@@ -48,23 +48,38 @@ def convergence(
 def bracket(
     ax: Axes, steps: Sequence[Step], title: str | None = "energy bracket", dashed: bool = False
 ) -> None:
-    """The bounds on I(u) against the unknowns, and I(u) itself if it is known."""
+    """The bounds on I(u) against the unknowns, and I(u) itself if it is known.
+
+    If every step has a certificate, those are shown. Otherwise the estimates are, with crosses
+    where they are not guaranteed, and with a bar for each certificate.
+    """
     x = np.array([max(step.unknowns, 1) for step in steps])
-    lower, upper = np.array([(step.estimate.lower, step.estimate.upper) for step in steps]).T
-    sure = all(step.estimate.guaranteed for step in steps)
-    labels = ["I(v)" if sure else "I(v), no bound", "lower bound"]
+    proved = all(step.certificate for step in steps)
+    shown = [(step.certificate if proved else None) or step.estimate for step in steps]
+    ends = np.array([(bounds.lower, bounds.upper) for bounds in shown]).T
+    lower, upper = ends = np.where(np.isfinite(ends), ends, np.nan)
+    sure = np.array([proved or step.estimate.guaranteed for step in steps])
+    labels = ["proved upper", "proved lower"] if proved else ["I(v)", "lower bound"]
     for y, label, (colour, marker) in zip((upper, lower), labels, style.SERIES):
         look = {"ls": "--", "mfc": "white"} if dashed else {"label": label}
-        ax.plot(x, y, color=colour, marker=marker, ms=4, lw=1.3, **look)  # type: ignore[arg-type]
+        ax.plot(x, y, color=colour, marker=marker, markevery=list(sure), ms=4, lw=1.3, **look)  # type: ignore[arg-type]
+    if not sure.all():
+        doubted = np.tile(x[~sure], 2), ends[:, ~sure].ravel()
+        ax.plot(*doubted, "x", color="0.25", ms=4.5, label=None if dashed else "not guaranteed")
+    bars = [(n, p.lower, p.upper) for n, s in zip(x, steps) if (p := s.certificate) and not proved]
+    for index, (n, *bar) in enumerate(bars):
+        look = {"color": style.GREEN, "marker": "_", "label": "" if index or dashed else "proved"}
+        ax.plot([n, n], bar, ms=11, mew=1.8, lw=1.8, **look)  # type: ignore[arg-type]
     exact = steps[0].solution.problem.exact
     if not dashed:
-        ax.fill_between(x, lower, upper, color=style.SKY, alpha=0.2, lw=0)
+        ax.fill_between(x, lower, upper, sure, color=style.SKY, alpha=0.2, lw=0)
         if exact is not None and exact.energy is not None:
             ax.axhline(exact.energy, color="black", lw=1, label="I(u)")
         # The first bounds are often so wide that they would flatten the rest.
-        low, high = lower[len(x) // 4 :].min(), upper[len(x) // 4 :].max()
-        margin = max(0.15 * abs(high - low), 1e-9 * abs(high)) or 1.0
-        ax.set_ylim(min(low, high) - margin, max(low, high) + margin)
+        late = np.concatenate([*ends[:, len(x) // 4 :], *(bar[1:] for bar in bars[-1:])])
+        late = late[np.isfinite(late)] if np.isfinite(late).any() else np.zeros(1)
+        margin = max(0.15 * np.ptp(late), 1e-9 * abs(late.max())) or 1.0
+        ax.set_ylim(late.min() - margin, late.max() + margin)
         style.legend(ax)
     along_unknowns(ax)
     style.few_ticks(ax.yaxis)

@@ -170,11 +170,10 @@ def _string(ax: Axes, solution: Solution) -> None:
     along = along[np.argsort(along[:, 0])]
     x, chi = along.ravel(), solution.problem.obstacle_at(along.reshape(1, -1))
     top = max(ends.max(), chi.max())
-    span = (top - min(ends.min(), chi.max())) or 1.0
+    span = (top - min(ends.min(), chi.max() if chi.max() > -np.inf else top)) or 1.0
     bottom = top - 1.4 * span
-    ax.fill_between(
-        x, chi, min(bottom - 9 * span, chi.min()), color=style.OBSTACLE, label="obstacle"
-    )
+    depth = bottom - 9 * span
+    ax.fill_between(x, np.maximum(chi, depth), depth, color=style.OBSTACLE, label="obstacle")
     touching = np.where(solution.contact[:, None], ends, np.nan)
     _graph(ax, mesh, touching, color=style.CONTACT, lw=7, solid_capstyle="round", label="contact")
     _graph(ax, mesh, ends, color=style.BLUE, label="$u_h$")

@@ -1,4 +1,4 @@
-"""Bounds on users' data: values lie between them, they close at second order, or they are refused."""
+"""Bounds on users' data: they hold its values and close at second order, or are refused."""
 
 import math
 

@@ -102,10 +102,12 @@ def test_it_stops_when_the_estimator_is_zero(data, mesh):
     assert len(step.marked) == 0
 
 
-def test_a_load_that_the_mesh_does_not_see_is_reported():
+def test_a_load_whose_means_vanish_does_not_end_the_loop():
     problem = Problem(domains.interval(2), lambda x: np.where(x[0] % 0.5 < 0.25, 1, -1), -1)
-    with pytest.warns(UserWarning, match="does not resolve the load"):
-        assert len(list(crlib.afem(problem, max_steps=4))) == 1
+    steps = list(crlib.afem(problem, 0.8, max_unknowns=200))
+    assert steps[0].estimate.eta < 1e-12 and len(steps) > 4
+    last = steps[-1].estimate  # u′ is a zigzag between ±1/8, so I(u) = −½‖u′‖² = −1/384
+    assert last.lower == pytest.approx(-1 / 384) and -1 / 384 <= last.upper < -0.99 / 384
     assert len(list(crlib.afem(problem, max_steps=4, mark_by="gaps"))) == 4
 
 

@@ -1,0 +1,49 @@
+"""The best bracket that a step allows, and words that say how far to trust it."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.summary import outward
+from ..adaptivity import Step
+from ..estimator import certify
+from ..qp.program import SolverError
+
+MARKINGS = {"estimator η": "indicators", "proved width": "certificate"}
+_ADVICE = "marking by the proved width"
+
+
+class Verdict(NamedTuple):
+    step: Step
+    hindrance: str = ""  # why an attempt at a proof failed
+
+    @classmethod
+    def with_proof(cls, step: Step) -> "Verdict":
+        try:
+            return cls(
+                step if step.certificate else replace(step, certificate=certify(step.solution))
+            )
+        except (ValueError, SolverError) as error:
+            return cls(step, str(error))
+
+    def text(self, advise: bool) -> str:
+        """With `advise`, it says when marking by the certificate would help."""
+        bounds, proof = self.step.estimate, self.step.certificate
+        if proof and np.isfinite(proof.gaps).all():
+            text = f"{_between(proof.lower, proof.upper)} (proved, on the meshed domain)."
+            wide = proof.upper - proof.lower > 5 * float(bounds.gaps.sum()) + 2 * proof.margin
+            return text + f" η misses something in the data; try {_ADVICE}." * (wide and advise)
+
+        kind = "guaranteed up to quadrature, on the meshed domain"
+        kind = kind if bounds.guaranteed else f"not guaranteed: {bounds.reason}"
+        text = f"{_between(bounds.lower, bounds.upper)} ({kind})."
+        if proof:
+            cure = f"; {_ADVICE} may help" * advise
+            return f"{text} No proof on this mesh: {proof.summary()['no bound']}{cure}."
+        news = self.hindrance and "g is curved" not in bounds.reason
+        return f"{text} No proof: {self.hindrance}." if news else text
+
+
+def _between(lower: float, upper: float) -> str:
+    return " ≤ I(u) ≤ ".join(outward(lower, upper, 6))
