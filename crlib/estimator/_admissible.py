@@ -88,7 +88,7 @@ class Admissible:
         step = np.maximum(share * radii, 4 * EPS * np.abs(x).max(axis=0, initial=0))
         # A rise far beyond the variation in the cell is a jump, and no slope.
         top = chi.max(axis=1, keepdims=True)
-        limit = 400 * step / radii * np.ptp(np.where(chi > -np.inf, chi, top)[rows], axis=1)
+        limit = 400 * step / radii * np.ptp(np.where(chi > -np.inf, chi, top), axis=1)[rows]
         slope = np.empty_like(x)
         for axis, unit in enumerate(np.eye(len(x))[:, :, None]):
             ahead, behind = x + step * unit, x - step * unit

@@ -30,7 +30,7 @@ def playground(mesh_file: FilePath | None = None) -> Panel:
 
     A `mesh_file` is offered beside the built-in domains, and is shown first.
     """
-    return _Playground(mesh_file)._started()
+    return _Playground(mesh_file)._opened()
 
 
 class _Playground(Panel):
@@ -38,6 +38,7 @@ class _Playground(Panel):
         self._own = None if mesh_file is None else _sources.from_file(mesh_file)
         self._steps: _runs.Run[Step] = _runs.Run()
         self._verdict: Verdict | None = None
+        self._opening = False
         self._uploaded: Any = None
         self._code, self._listing = "", widgets.HTML()
         self._upload = widgets.FileUpload(description="Upload a mesh", multiple=True)
@@ -66,6 +67,15 @@ class _Playground(Panel):
             self._take_preset()
             if self._own:
                 self._use_own_mesh()
+
+    def _opened(self) -> Panel:
+        """In a kernel, the last steps and the proof follow once the panel is on the screen."""
+        self._opening = self._loop is not None
+        self._started()
+        if self._opening:
+            self._opening = False
+            self._changed()
+        return self
 
     def _take_preset(self, _: Any = None) -> None:
         if preset := PRESETS.get(self.controls["preset"].value):
@@ -140,9 +150,11 @@ class _Playground(Panel):
                 self._verdict = Verdict(steps[-1])
             draw = partial(self._draw, steps[:-1], values, code)
             yield Frame(partial(draw, self._verdict), _runs.progress(steps, values["budget"]))
+            if self._opening and 2 * steps[-1].unknowns > values["budget"]:
+                return
 
         # The proof comes last, so that no picture waits for it.
-        if self._verdict and not self._verdict.hindrance:
+        if self._verdict and not (self._verdict.hindrance or self._opening):
             self._verdict = Verdict.with_proof(self._verdict.step)
             yield Frame(partial(draw, self._verdict))
 

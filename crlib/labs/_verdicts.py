@@ -11,7 +11,7 @@ from ..estimator import certify
 from ..qp.program import SolverError
 
 MARKINGS = {"estimator η": "indicators", "proved width": "certificate"}
-_ADVICE = "marking by the proved width"
+_ADVICE = "marking by the proved width may help"
 
 
 class Verdict(NamedTuple):
@@ -32,14 +32,15 @@ class Verdict(NamedTuple):
         bounds, proof = self.step.estimate, self.step.certificate
         if proof and np.isfinite(proof.gaps).all():
             text = f"{_between(proof.lower, proof.upper)} (proved, on the meshed domain)."
-            wide = proof.upper - proof.lower > 5 * float(bounds.gaps.sum()) + 2 * proof.margin
-            return text + f" η misses something in the data; try {_ADVICE}." * (wide and advise)
+            expected = 5 * bounds.gaps.sum() + 1e-5 * abs(proof.upper) + 2 * proof.margin
+            wide = advise and proof.upper - proof.lower > expected
+            return f"{text} That is wider than η suggests; {_ADVICE}." if wide else text
 
         kind = "guaranteed up to quadrature, on the meshed domain"
         kind = kind if bounds.guaranteed else f"not guaranteed: {bounds.reason}"
         text = f"{_between(bounds.lower, bounds.upper)} ({kind})."
         if proof:
-            cure = f"; {_ADVICE} may help" * advise
+            cure = f"; {_ADVICE}" * advise
             return f"{text} No proof on this mesh: {proof.summary()['no bound']}{cure}."
         news = self.hindrance and "g is curved" not in bounds.reason
         return f"{text} No proof: {self.hindrance}." if news else text

@@ -78,11 +78,12 @@ def bracket(
         # The first bounds are often so wide that they would flatten the rest.
         late = np.concatenate([*ends[:, len(x) // 4 :], *(bar[1:] for bar in bars[-1:])])
         late = late[np.isfinite(late)] if np.isfinite(late).any() else np.zeros(1)
-        margin = max(0.15 * np.ptp(late), 1e-9 * abs(late.max())) or 1.0
+        margin = max(0.15 * np.ptp(late), 2e-6 * abs(late.max())) or 1.0
         ax.set_ylim(late.min() - margin, late.max() + margin)
         style.legend(ax)
     along_unknowns(ax)
     style.few_ticks(ax.yaxis)
+    ax.ticklabel_format(axis="y", useOffset=False)  # an offset would run into the title
     style.titled(ax, title)
 
 

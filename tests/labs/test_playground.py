@@ -1,14 +1,16 @@
 """The playground: its presets, typed mistakes, uploads, and the code that it shows."""
 
+import asyncio
 import html
 import re
 from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+from helpers import ROUGH
 from mesh_writers import gmsh, text
 
-from crlib import domains, examples, labs
+from crlib import certify, domains, examples, labs
 from crlib.labs import _presets, _sources
 
 pytestmark = pytest.mark.slow
@@ -73,6 +75,49 @@ def test_a_mistake_keeps_the_last_picture_and_its_code(panel, field, typed, word
     rerun(panel)
     panel.controls[field].value = before
     assert picture(panel) == good
+
+
+def bracket(panel):
+    return [float(end) for end in re.search(r"(\S+) ≤ I\(u\) ≤ (\S+)", panel.caption).groups()]
+
+
+@pytest.mark.parametrize("mark_by", ["indicators", "certificate"])
+def test_the_block_gets_a_proved_bracket(panel, mark_by):
+    panel.controls["preset"].value = "block"
+    panel.controls["mark_by"].value = mark_by
+    lower, upper = bracket(panel)
+    assert "(proved" in panel.caption and picture(panel)
+    assert 0.6 < lower < ROUGH["block"]["lower"] < ROUGH["block"]["upper"] < upper < 0.8
+    proof = certify(rerun(panel).solution)
+    assert "crlib.certify(" in panel._listing.value
+    assert [proof.lower, proof.upper] == pytest.approx([lower, upper], abs=1e-6)
+
+
+def test_the_caption_says_which_kind_of_bracket_it_shows(panel):
+    panel.controls["preset"].value = "radial"
+    assert "(not guaranteed: g is curved" in panel.caption and "proof" not in panel.caption
+    rerun(panel)
+    assert "crlib.certify(" not in panel._listing.value
+
+    panel.controls["preset"].value = "pyramid"
+    panel.controls["load"].value = "1/sqrt(|x - 1|)"
+    assert "No proof on this mesh" in panel.caption and "(proved" not in panel.caption
+
+    panel.controls["load"].value = "-1"
+    panel.controls["obstacle"].value = "2 exp(-((x - 0.37)^2 + (y - 0.58)^2) / 0.0001^2) - 1"
+    assert "(proved" in panel.caption and "marking by the proved width may help" in panel.caption
+
+
+def test_in_a_kernel_the_panel_opens_before_the_proof():
+    async def opened():
+        panel = labs.playground()
+        first = panel.caption, picture(panel)
+        await asyncio.sleep(0)
+        await panel._task
+        return first, (panel.caption, picture(panel))
+
+    (before, early), (after, late) = asyncio.run(opened())
+    assert "(guaranteed up to quadrature" in before and "(proved" in after and early != late
 
 
 def test_an_uploaded_mesh_with_a_neumann_group(panel, tmp_path, monkeypatch):

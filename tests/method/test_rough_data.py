@@ -7,7 +7,7 @@ import pytest
 from helpers import ROUGH, with_energy
 
 import crlib
-from crlib import Problem, domains, duality, errors, examples, formula, plots
+from crlib import Problem, domains, duality, errors, examples, formula, labs, plots
 
 SQUARE = domains.rectangle(4, (-1, -1), (1, 1), "crossed")
 
@@ -140,6 +140,7 @@ def test_minus_infinity_is_no_obstacle(mesh, absent, tmp_path):
     plots.contact(left, found)
     plots.bracket(right, steps)
     assert plots.save(figure, tmp_path / "a.png").stat().st_size
+    assert mesh.dim < 3 or not labs.slices(found).error
     assert crlib.write_vtu(tmp_path / "a.vtu", steps[-1].estimate).stat().st_size
 
 
