@@ -87,7 +87,7 @@ class Admissible:
         x = x - at.offsets[:, rows, columns] * np.maximum(1 - room, 0)
         step = np.maximum(share * radii, 4 * EPS * np.abs(x).max(axis=0, initial=0))
         # A rise far beyond the variation in the cell is a jump, and no slope.
-        top = chi.max(axis=1, keepdims=True)
+        top = chi.max(axis=1, keepdims=True, initial=-1e300)
         limit = 400 * step / radii * np.ptp(np.where(chi > -np.inf, chi, top), axis=1)[rows]
         slope = np.empty_like(x)
         for axis, unit in enumerate(np.eye(len(x))[:, :, None]):

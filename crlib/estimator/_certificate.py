@@ -90,6 +90,9 @@ def certify(solution: Solution) -> Certificate:
     clearance = np.where(pressure > 0, total(local.mean(axis=1)) - mesh.volumes * chi.mean, 0)
     misfit = data.misfit(v, z)
     on_cells = (np.sqrt(misfit) + np.sqrt(mesh.volumes) * mesh.diameters / np.pi * f.spread) ** 2
+    lifted, causes = data.lifting(v, z)
+    moved = np.clip(lifted / (on_cells.sum() or 1), 0, 0.9)
+    on_cells = (1 - moved) * on_cells + moved * on_cells.sum() * causes
     from_afar = _flux_shares(solution.problem, ~carried * f.error)
     norms = np.sqrt([on_cells.sum(), from_afar.sum()])
     gaps = norms.sum() / 2 / np.where(norms, norms, 1) @ [on_cells, from_afar]

@@ -60,13 +60,25 @@ class EnclosedData:
         return np.bincount(self.parents, self.mesh.volumes * means)
 
     def misfit(self, v: Array, z: rt.Field) -> Array:
-        """(m,) ‖∇v − z‖², for a P1 function on the fine mesh and a field on the coarse one."""
+        """(m,) ‖∇v − z‖², for v on the fine mesh and z on the coarse one."""
+        y = self._rest(v, z)
+        return self.on_coarse_cells(dot(y.means, y.means) + y.variation / self.mesh.volumes)
+
+    def lifting(self, v: Array, z: rt.Field) -> tuple[float, Array]:
+        """(∇v − z, ∇(v − w)), the misfit due to lifting w, and weights (m,) where that is done.
+
+        A needle that z does not feel tilts v everywhere, but only refining at the needle helps.
+        """
+        mesh = self.mesh
+        local = np.einsum("t,tix,tx->ti", -mesh.volumes, mesh.gradients, self._rest(v, z).means)
+        work = np.bincount(mesh.cells.ravel(), local.ravel()) * (v - self.w)
+        spread = (np.maximum(work, 0) / np.bincount(mesh.cells.ravel()))[mesh.cells].sum(axis=1)
+        return work.sum(), np.bincount(self.parents, spread) / (spread.sum() or 1)
+
+    def _rest(self, v: Array, z: rt.Field) -> rt.Field:
         divergence = z.divergence[self.parents]
         means = z.means[self.parents] + self.offsets.mean(axis=1) * divergence[:, None] / z.mesh.dim
-        rest = rt.Field(self.mesh, means - p1.gradient(self.mesh, v), divergence)
-        return self.on_coarse_cells(
-            dot(rest.means, rest.means) + rest.variation / self.mesh.volumes
-        )
+        return rt.Field(self.mesh, means - p1.gradient(self.mesh, v), divergence)
 
     def load(self) -> Load:
         mesh, coarse, k = self.mesh, self.solution.mesh, self.mesh.dim + 1

@@ -150,7 +150,7 @@ class _Playground(Panel):
                 self._verdict = Verdict(steps[-1])
             draw = partial(self._draw, steps[:-1], values, code)
             yield Frame(partial(draw, self._verdict), _runs.progress(steps, values["budget"]))
-            if self._opening and 2 * steps[-1].unknowns > values["budget"]:
+            if self._opening and 1.5 * steps[-1].unknowns > values["budget"]:
                 return
 
         # The proof comes last, so that no picture waits for it.

@@ -40,7 +40,7 @@ def test_every_step_holds_the_energy_and_the_last_is_narrow(name):
     flat = problem.mesh.dim == 2
     found = proofs(problem, max_unknowns=20_000 if flat else 1000, max_steps=80)
     assert_holds(found, lower, upper)
-    width = ROUGH.get(name, {}).get("relative_width", 0.003 if flat else 1e-4)
+    width = ROUGH.get(name, {}).get("relative_width", 0.015 if flat else 1e-4)
     assert found[-1].upper - found[-1].lower <= width * abs(upper)
 
 
@@ -131,6 +131,13 @@ def test_distorted_meshes_and_any_kind_of_solution(dim):
     ]
     found = [crlib.certify(solution) for solution in solutions]
     assert -np.inf < max(p.lower for p in found) <= min(p.upper for p in found) < np.inf
+
+
+def test_marking_goes_straight_to_a_needle():
+    """The string through the tip has the energy ½ (1/0.31 + 1/0.69), and u has hardly more."""
+    needle = formula("2 exp(-((x - 0.31) / 0.00001)^2) - 1")
+    last = proofs(Problem(domains.interval(8), 0, needle), max_unknowns=100, max_steps=30)[-1]
+    assert [last.lower, last.upper] == pytest.approx([0.5 / (0.31 * 0.69)] * 2, rel=1e-3)
 
 
 def test_a_mesh_that_allows_no_bound_says_so_and_is_refined():

@@ -9,6 +9,7 @@ from helpers import ROUGH, with_energy
 import crlib
 from crlib import Problem, domains, duality, errors, examples, formula, labs, plots
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:afem stops here")
 SQUARE = domains.rectangle(4, (-1, -1), (1, 1), "crossed")
 
 
@@ -81,7 +82,7 @@ def test_an_iterate_and_rounding_are_not_blamed_on_g():
     assert crlib.estimate(first).reason.startswith("this is no solution yet")
     nodes = np.r_[0, 0.3 + 3.0 ** np.arange(-24, 0), 1]
     graded = crlib.Mesh(nodes[:, None], np.c_[:25, 1:26])
-    assert estimated(graded, -1, -9, 1).reason.startswith("rounding errors")
+    assert estimated(graded, -1, -9).reason.startswith("rounding errors")
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3])

@@ -94,7 +94,7 @@ EXERCISES = {
             rising="on a mesh with obtuse angles a cell's mean can be positive. It never touches.",
         ),
         probes=[
-            Probe("Solve with obstacle=-1000, as the default is 0, and divide χ_h by the means.")
+            Probe("Solve with obstacle=-np.inf, as the default is 0, and divide χ_h by the means.")
         ],
     ),
 }
