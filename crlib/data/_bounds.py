@@ -8,6 +8,7 @@ on the boundary, an obstacle that comes down to g there can be shown not to exce
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Bounds:
     def high(self) -> Array:
         return self.tops[0]
 
-    @property
+    @cached_property
     def at_anchor(self) -> Array:
         """(2, N) the values of the roofs."""
         return np.einsum("skn,kn->sn", self.roofs, self.anchor)
@@ -61,6 +62,7 @@ def derived(roofs: Array, tops: Array, *sources: Bounds, holes: Array | bool = F
     worse = ~(result.at_anchor <= result.tops)
     if worse.any():
         result.roofs = np.where(worse[:, None], result.tops[:, None], roofs)
+        result.at_anchor = np.where(worse, result.tops, result.at_anchor)
     result.holes = result.holes | holes
     for source in sources:
         result.holes, result.pieced = result.holes | source.holes, result.pieced | source.pieced

@@ -84,7 +84,8 @@ class EnclosedData:
         mesh, coarse, k = self.mesh, self.solution.mesh, self.mesh.dim + 1
         guess, count = self.solution.problem.load_h[self.parents], len(mesh.cells)
         height = np.abs(self.w)[mesh.cells].max(axis=1)
-        height += np.sqrt(self.expected_width / softest_stiffness(mesh))
+        loose = self.solution.multiplier[self.parents] >= 0  # elsewhere the obstacle bears an error
+        height += loose * np.sqrt(self.expected_width / softest_stiffness(mesh) / 2)
 
         def loss(pieces: Pieces, gap: Array) -> Array:
             return gap * (height[pieces.cells] + gap * mesh.diameters[pieces.cells] ** 2)
@@ -145,7 +146,8 @@ class EnclosedData:
             return loss(pieces, np.minimum(pieces.gap, 1e50)) / allowed[pieces.cells]
 
         data, budget = getattr(self.solution.problem, name), len(mesh.cells) + 2048
-        return enclosed(data, f"the {name}", self.fine, urgency, _DEPTH[mesh.dim], budget)
+        depth, width = _DEPTH[mesh.dim], len(mesh.cells) / _LOSS
+        return enclosed(data, f"the {name}", self.fine, urgency, depth, budget, width)
 
     def _check_boundary_values(self) -> None:
         problem, name = self.solution.problem, "the Dirichlet value"

@@ -44,11 +44,13 @@ def enclosed(
     urgency: Callable[[Pieces], Array],
     depth: int,
     budget: int,
+    background: float | None = None,
 ) -> Iterator[Pieces]:
     """Pieces that make up the problem's mesh, with bounds on the data that are tight on Γ_D.
 
     Pieces with an urgency above 1 are cut by red refinement, at most `depth` times. A generation
-    has at most `budget` members, so the most urgent come first.
+    has at most `budget` members, so the most urgent come first. With a `background`, urgencies
+    are losses that add to it, and the cutting ends once it would address only a small part of all.
     """
     mesh, k = problem.mesh, problem.mesh.dim + 1
     check_traceable(data, mesh.corners.T, name)
@@ -64,6 +66,9 @@ def enclosed(
         cut = score > 1
         if cut.sum() > (room := budget // 2**mesh.dim):
             cut[np.argsort(score, kind="stable")[:-room]] = False
+        if background is not None:
+            background += share * score[~cut].sum()
+            cut &= share * score[cut].sum() > background / 3
         yield pieces.only(~cut)
         if not cut.any():
             return
