@@ -23,6 +23,7 @@ from .solver import solve
 __all__ = ["Step", "afem", "doerfler"]
 
 _TIE = 1e-9  # indicators that differ by less, relatively, count as equal
+_PATIENCE = 16  # steps in a row with an infinite certificate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,12 +49,15 @@ class Step(Summarised):
         return self.solution.problem.unknowns
 
     def summary(self) -> dict[str, str]:
+        rows = self.estimate.summary()
+        if self.certificate:
+            rows.pop("because", None)
+            rows |= self.certificate.summary()
         return {
             "index": str(self.index),
             "unknowns": f"{self.unknowns:,}",
             "marked": f"{len(self.marked):,} of {len(self.mesh.cells):,} cells",
-            **self.estimate.summary(),
-            **(self.certificate.summary() if self.certificate else {}),
+            **rows,
         }
 
 
@@ -127,7 +131,7 @@ def _steps(
     alpha: float | None,
     mark_by: str,
 ) -> Iterator[Step]:
-    solution = None
+    solution, unbounded = None, 0
     for index in count():
         if alpha is None:
             solution = solve(problem, start=solution)
@@ -142,6 +146,10 @@ def _steps(
 
         error = max(np.sum(bounds.indicators + bounds.unseen), shares.sum() if proof else 0)
         if done or np.sqrt(error) <= tolerance > 0 or index + 1 >= max_steps:
+            return
+        unbounded = unbounded + 1 if proof and proof.reason else 0
+        if proof and unbounded == _PATIENCE:
+            warnings.warn(f"afem stops here, with no bound: {proof.reason}", stacklevel=3)
             return
         problem = problem.on(problem.mesh.refined(None if theta == 1 else marked))
         if problem.unknowns > max_unknowns:

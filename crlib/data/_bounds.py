@@ -28,6 +28,7 @@ class Bounds:
     anchor: Array  # (k, N) positive barycentric coordinates
     holes: Mask = np.False_  # where f may be NaN
     pieced: bool = False  # whether f may be constant on only a part of a simplex
+    squares: tuple[tuple[float, Bounds], ...] = ()  # pairs (c, a), if f is known as Σ (c a)²
 
     @property
     def low(self) -> Array:
@@ -98,11 +99,14 @@ def scaled(a: Bounds, c: float) -> Bounds:
     if not 0 < abs(c) < np.inf:
         return multiply(a, between(c, c, a))
     a = a if c > 0 else negative(a)
-    return Bounds(abs(c) * a.roofs, abs(c) * a.tops, a.anchor, a.holes, a.pieced)
+    squares = tuple((abs(c) ** 0.5 * weight, part) for weight, part in a.squares)
+    return Bounds(abs(c) * a.roofs, abs(c) * a.tops, a.anchor, a.holes, a.pieced, squares)
 
 
 def add(a: Bounds, b: Bounds) -> Bounds:
-    return derived(a.roofs + b.roofs, a.tops + b.tops, a, b, holes=a.unbounded & b.unbounded)
+    result = derived(a.roofs + b.roofs, a.tops + b.tops, a, b, holes=a.unbounded & b.unbounded)
+    result.squares = a.squares + b.squares if a.squares and b.squares else ()
+    return result
 
 
 def subtract(a: Bounds, b: Bounds) -> Bounds:
@@ -133,7 +137,19 @@ def square(a: Bounds) -> Bounds:
     touch = a.middle
     tangent = a.roofs_of_multiples(-2 * touch[None])[0] + touch**2
     roofs = np.array([np.maximum(*a.roofs) ** 2, tangent])
-    return derived(roofs, np.array([np.maximum(*a.tops) ** 2, -(nearest**2)]), a)
+    result = derived(roofs, np.array([np.maximum(*a.tops) ** 2, -(nearest**2)]), a)
+    result.squares = ((1.0, a),)
+    return result
+
+
+def length(a: Bounds) -> Bounds:
+    """The root of a sum of squares is convex too, so its bounds can be exact at a vertex."""
+    above = np.hypot.reduce([c * np.maximum(*part.roofs) for c, part in a.squares], initial=0)
+    direction = np.array([c * part.middle for c, part in a.squares])
+    direction /= np.hypot.reduce(direction, initial=0)
+    below = sum(p.roofs_of_multiples(-c * n[None])[0] for n, (c, p) in zip(direction, a.squares))
+    tops = SIGNS * np.sqrt(np.maximum(SIGNS * a.tops, 0))
+    return derived(np.array([above, below]), tops, a)
 
 
 # Choices

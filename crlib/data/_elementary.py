@@ -83,6 +83,8 @@ def raised(a: Bounds, p: float) -> Bounds:
     """a to a constant power."""
     if p in (0, 1, 2):
         return bounds.square(a) if p == 2 else a if p else bounds.between(1, 1, a)
+    if p == 0.5 and a.squares:
+        return bounds.length(a)
     if not np.isfinite(p):
         return power(a, bounds.between(p, p, a))
     if p % 1 == 0 and p < 0:

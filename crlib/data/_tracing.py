@@ -17,6 +17,8 @@ from . import _bounds as bounds
 from . import _elementary as elementary
 from ._bounds import Bounds
 
+_KNOTS = 200  # each costs a few operations on all simplices
+
 
 class Untraceable(Exception):
     """Its argument names an operation that cannot be done with bounds."""
@@ -41,7 +43,10 @@ class Entry(np.lib.mixins.NDArrayOperatorsMixin):
         raise AttributeError(name)
 
     def __bool__(self) -> NoReturn:
-        raise Untraceable("a decision for one point (if, and, or, or Python's own max or min)")
+        raise Untraceable(
+            "a decision for one point (if, and, or, Python's own max or min, or numpy's on a list, "
+            "which np.stack would turn into an array)"
+        )
 
     def __float__(self) -> NoReturn:
         raise Untraceable("a conversion to plain numbers (by float, math, scipy or dtype=float)")
@@ -188,6 +193,7 @@ _COMPOSED: dict[str, Callable[..., Any]] = {
     "logical_and": lambda a, b: np.minimum(a != 0, b != 0),
     "logical_or": lambda a, b: np.maximum(a != 0, b != 0),
     "logical_xor": lambda a, b: (a != 0) != (b != 0),
+    "fmod": lambda a, b: np.sign(a) * (abs(a) % abs(b)),
     "clip": lambda a, low, high: np.minimum(np.maximum(a, low), high),
 }
 
@@ -230,10 +236,20 @@ def _selected(conditions: Any, choices: Any, default: Any = 0) -> Any:
     return reduce(lambda rest, case: _each(_chosen, *case, rest), cases, default)
 
 
+def _interpolated(x: Any, xp: Any, fp: Any) -> Any:
+    """np.interp, as a sum of ramps."""
+    if len(xp) > _KNOTS or not (np.diff(xp) > 0).all():
+        raise Untraceable(f"interp with more than {_KNOTS} points, or with some out of order")
+    ramps = zip(xp, xp[1:], np.diff(fp) / np.diff(xp))
+    return sum((slope * (np.clip(x, a, b) - a) for a, b, slope in ramps), fp[0] + 0 * x)
+
+
 _OWN: dict[str, Callable[..., Any]] = {
     "where": lambda condition, yes, no: _each(_chosen, condition, yes, no),
     "select": _selected,
     "norm": _norm,
+    "vector_norm": _norm,
+    "interp": _interpolated,
     "astype": lambda x, dtype, **_: x.astype(dtype),
     **dict.fromkeys(
         ["round", "around"], lambda x, decimals=0: np.rint(x * 10.0**decimals) / 10.0**decimals

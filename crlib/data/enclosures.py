@@ -3,6 +3,7 @@
 import traceback
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ import numpy as np
 from .._support.arrays import Array, finite_size
 from ._bounds import SIGNS, Bounds
 from ._tracing import Entry, Traced, Untraceable
-from .evaluation import Data, evaluate
+from .evaluation import Data, evaluate, is_pointwise
 
 _BLOCK = 2**12  # simplices handled at once, so that work arrays stay in the cache
 _PROBES = 64
+_OWN_FILES = ("_tracing.py", "enclosures.py")
 
 
 class EnclosureError(ValueError):
@@ -35,6 +37,8 @@ def enclose(data: Data, corners: Array, name: str, anchor: Array | None = None) 
         return np.full((2, k, count), evaluate(data, corners[:, 0, :1], name, bottomless=True))
     anchor = np.full((k, count), 1 / k) if anchor is None else anchor
     result = np.empty((2, k, count))
+    if is_pointwise(data, corners[:, :, :: count // _PROBES + 1].reshape(len(corners), -1), name):
+        data = _for_one_point(data)
     for start in range(0, count, _BLOCK):
         block = slice(start, start + _BLOCK)
         result[:, :, block] = _traced(data, corners[:, :, block], anchor[:, block], name)
@@ -54,6 +58,10 @@ def check_traceable(data: Data, corners: Array, name: str) -> None:
     slack = 1e-5 * finite_size(values) + 1e-12 * finite_size(corners)
     if ((values < low - slack) | (values > high + slack)).any():
         raise _refusal(name, "something that makes its values depend on more than x")
+
+
+def _for_one_point(function: Callable[[Array], Any]) -> Callable[[Array], Any]:
+    return lambda x: function(x[:, 0])
 
 
 def _traced(function: Callable[[Array], Any], corners: Array, anchor: Array, name: str) -> Array:
@@ -82,7 +90,7 @@ def _operation(error: BaseException) -> str:
         str(cause) if isinstance(cause, Untraceable) else f"an operation that fails with {cause!r}"
     )
     frames = traceback.extract_tb(error.__traceback__)[1:]
-    foreign = [frame for frame in frames if not frame.filename.endswith("_tracing.py")]
+    foreign = [frame for frame in frames if Path(frame.filename).name not in _OWN_FILES]
     calls = [frame.name for frame in foreign[1:2] if frame.name.isidentifier()]
     line = foreign[0].line if foreign else None
     return what + "".join(f", in {call}" for call in calls) + (f", at `{line}`" if line else "")

@@ -49,6 +49,12 @@ def evaluate(
     return values.reshape(lead + x.shape[1:])
 
 
+def is_pointwise(function: Callable[[Array], Any], x: Array, name: str) -> bool:
+    """Whether `evaluate` would call the function for each of these points (d, N) alone."""
+    with np.errstate(all="ignore"):
+        return _at_once(function, x, (), name) is None
+
+
 def graininess(data: Data, start: Array, end: Array, name: str) -> float:
     """The size of errors in the data's values, such as those of single precision, or else 0.
 

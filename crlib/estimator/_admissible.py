@@ -69,7 +69,7 @@ class Admissible:
         if at_nodes.max() > noise:
             where = place(mesh.points[nodes[at_nodes.argmax()]])
             return means, f"v misses g at the node {where}, by {at_nodes.max():.1e}"
-        return means, f"g is curved, so v misses it between the nodes, by up to {worst:.1e}"
+        return means, f"g is not affine on each side, so v misses it by up to {worst:.1e}"
 
     def _boundary_grain(self) -> float:
         ends = self.mesh.points.T[:, self.mesh.sides[self.problem.dirichlet_sides][:, [0, -1]]]
@@ -89,9 +89,9 @@ class Admissible:
         # A rise far beyond the variation in the cell is a jump, and no slope.
         top = chi.max(axis=1, keepdims=True, initial=-1e300)
         limit = 400 * step / radii * np.ptp(np.where(chi > -np.inf, chi, top), axis=1)[rows]
-        slope = np.empty_like(x)
+        slope, box = np.empty_like(x), np.array([mesh.points.min(0), mesh.points.max(0)])[..., None]
         for axis, unit in enumerate(np.eye(len(x))[:, :, None]):
-            ahead, behind = x + step * unit, x - step * unit
+            ahead, behind = (np.clip(x + sign * step * unit, *box) for sign in (1, -1))
             with np.errstate(invalid="ignore"):
                 rise = problem.obstacle_at(ahead) - problem.obstacle_at(behind)
             slope[axis] = np.where(np.abs(rise) <= limit, rise, 0) / (ahead - behind)[axis]

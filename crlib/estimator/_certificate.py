@@ -13,6 +13,7 @@ Poincaré's inequality on each cell bounds the third term. In the last, e ≥ χ
 v lives on the uniformly refined mesh. There it has about as many unknowns as z.
 """
 
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -30,6 +31,15 @@ from ..solution import Solution
 from ..solver import solve_on_springs
 from ._enclosed_data import ROUNDING, EnclosedData
 
+_POLE = "has no finite enclosure near x = {}, as at a pole or where its formula has 0/0"
+_FAULTS = [
+    f"the load {_POLE}",
+    f"the obstacle {_POLE}",
+    "the obstacle comes so close to g near x = {} that its enclosure lies above g; refine there, "
+    "or lower it a little",
+]
+_OVERFLOW = "the energy near x = {} is too large for floating-point numbers"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Certificate(Summarised):
@@ -42,16 +52,16 @@ class Certificate(Summarised):
     """(m,) each cell's share of the width. It is infinite on the cells that prevent a bound."""
     margin: float
     """The part of the width that stands for rounding errors."""
+    reason: str = ""
+    """Why an end is infinite, in words; empty if none is."""
 
     def __post_init__(self) -> None:
         frozen(self.gaps)
 
     def summary(self) -> dict[str, str]:
         rows = {"I(u)": f"{' to '.join(outward(self.lower, self.upper, 7))}, proved"}
-        if (unbounded := np.isinf(self.gaps)).any():
-            where = place(self.solution.mesh.barycenters[unbounded.argmax()])
-            count = f"{unbounded.sum():,} of {len(unbounded):,} cells"
-            return {**rows, "no bound": f"{count} prevent one, as at x = {where}"}
+        if self.reason:
+            return {**rows, "infinite since": self.reason}
         return {**rows, "width": f"{self.upper - self.lower:.3g}"}
 
 
@@ -60,7 +70,7 @@ def certify(solution: Solution) -> Certificate:
 
     The data must be numbers, formulas, or functions made of numpy's arithmetic, elementary
     functions and `where`, and g must be affine on each side. Rounding is not enclosed: both ends
-    have a margin for it, of 10⁻¹¹ of the energy's terms.
+    have a margin for it, of 10⁻¹¹ of the energy's terms. Sets of measure zero do not count.
 
     >>> from crlib import Problem, domains, formula, solve
     >>> step = Problem(domains.interval(64, -1, 1), obstacle=formula("-1 + 1.5 (|x| < 0.3)"))
@@ -103,14 +113,35 @@ def certify(solution: Solution) -> Certificate:
     gaps += 2 * margin
     upper = np.sum(stretch - work + unknown_work + margin)
     lower = upper - gaps.sum()
-    gaps[f.unbounded | chi.uncovered | np.isnan(gaps)] = np.inf
+    faults = dict(zip(_FAULTS, [f.unbounded, chi.unbounded, chi.touching]))
+    blocked = np.any([*faults.values()], axis=0)
+    if not blocked.any():
+        faults[_OVERFLOW] = blocked = ~np.isfinite(gaps)
+        _warn_of_ridges(solution.problem, fine.mesh.points.T, v + 100 * data.noise)
+    gaps[blocked | np.isnan(gaps)] = np.inf
+    reasons = [
+        text.format(place(mesh.barycenters[cells.argmax()]))
+        for text, cells in faults.items()
+        if cells.any()
+    ]
     return Certificate(
         solution,
         float(lower) if np.isfinite(lower) and not f.unbounded.any() else -np.inf,
         float(upper) if np.isfinite(gaps).all() else np.inf,
         gaps,
         float(2 * margin.sum()),
+        reasons[0] if reasons else "",
     )
+
+
+def _warn_of_ridges(problem: Problem, x: Array, heights: Array) -> None:
+    with suppress(ValueError):  # χ may be NaN at a single point
+        if (above := problem.obstacle_at(x) > heights).any():
+            warnings.warn(
+                f"at x = {place(x[:, above.argmax()])}, the obstacle is higher on a point or a "
+                "line than around it. The proved bracket ignores that; give it some width",
+                stacklevel=3,
+            )
 
 
 def _best_flux(solution: Solution, load: Array, obstacle: Array) -> tuple[rt.Field, Array]:

@@ -67,7 +67,9 @@ def _about_load(v: Admissible, terms: Terms, eta_squared: float) -> Doubt | None
         worst = np.argsort(shares)[:-9:-1]
         found, x, _ = _jumps(problem.load_at, extremes, worst, 1e-6 * largest(extremes.values))
         if len(found):
-            return Doubt(f"the load jumps inside a cell, at x = {place(x[:, 0, 0])}", shares)
+            return Doubt(
+                f"the load jumps or peaks inside a cell, at x = {place(x[:, 0, 0])}", shares
+            )
         return _too_fine("the load", mesh, shares, eta_squared)
     if eta_squared > rounding(solution):
         return None

@@ -33,7 +33,8 @@ class Load(NamedTuple):
 class Obstacle(NamedTuple):
     floor: Array  # a P1 function on the fine mesh, above χ and equal to g on Γ_D
     mean: Array  # (m,) a lower bound on the mean of χ
-    uncovered: Array  # (m,) the cells on which the floor may not be above χ
+    unbounded: Array  # (m,) the cells on which χ has no upper bound
+    touching: Array  # (m,) those on which its bound is above g somewhere on Γ_D
 
 
 class EnclosedData:
@@ -120,22 +121,23 @@ class EnclosedData:
             return gap * pressure[pieces.cells] + (excess / mesh.diameters[pieces.cells]) ** 2
 
         lift, means = np.full(len(w), -np.inf), np.zeros(len(mesh.cells))
-        uncovered = np.zeros(len(self.solution.mesh.cells), dtype=bool)
+        uncovered = np.zeros((2, len(self.solution.mesh.cells)), dtype=bool)
         for pieces in self._pieces("obstacle", loss):
             excess, reach = (
                 pieces.high - pieces.at_vertices(mesh, w),
                 pieces.at_vertices(mesh, beta),
             )
-            hopeless = (excess > _HUGE) | ((reach == 0) & (excess > self.noise))
-            uncovered[self.parents[pieces.cells[hopeless.any(axis=0)]]] = True
+            faults = np.array([excess > _HUGE, (reach == 0) & (excess > self.noise)])
+            kinds, faulty = np.nonzero(faults.any(axis=1))
+            uncovered[kinds, self.parents[pieces.cells[faulty]]] = True
             needed = np.full_like(excess, -np.inf)
-            np.divide(excess, reach, out=needed, where=(reach > 0) & ~hopeless)
+            np.divide(excess, reach, out=needed, where=(reach > 0) & ~faults[0])
             for nodes, hat in zip(mesh.cells[pieces.cells].T, pieces.barycentric.T):
                 np.maximum.at(lift, nodes, np.where(hat > 0, needed, -np.inf).max(axis=0))
             lowest = np.where(np.abs(pieces.low) < _HUGE, pieces.low, -np.inf)
             means += np.bincount(pieces.cells, pieces.share * lowest.mean(axis=0), len(means))
         mean = self.on_coarse_cells(means) / self.solution.mesh.volumes
-        return Obstacle(w + np.where(beta, lift, 0), mean, uncovered)
+        return Obstacle(w + np.where(beta, lift, 0), mean, *uncovered)
 
     def _pieces(self, name: str, loss: Callable[[Pieces, Array], Array]) -> Iterator[Pieces]:
         """The `loss` is the energy per volume that a piece's gap may add to the width."""
@@ -147,7 +149,12 @@ class EnclosedData:
 
         data, budget = getattr(self.solution.problem, name), len(mesh.cells) + 2048
         depth, width = _DEPTH[mesh.dim], len(mesh.cells) / _LOSS
-        return enclosed(data, f"the {name}", self.fine, urgency, depth, budget, width)
+        touches = self._touches if name == "obstacle" else None
+        return enclosed(data, f"the {name}", self.fine, urgency, depth, budget, width, touches)
+
+    def _touches(self, x: Array) -> Array:
+        problem = self.solution.problem
+        return problem.obstacle_at(x) >= problem.dirichlet_at(x) - self.noise
 
     def _check_boundary_values(self) -> None:
         problem, name = self.solution.problem, "the Dirichlet value"

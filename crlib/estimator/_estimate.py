@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import duality
+from .. import duality, p1
 from .._support.arguments import instance
 from .._support.arrays import EPS, Array, cached_array, frozen, largest, one_each
 from .._support.summary import Summarised, outward
@@ -96,7 +96,10 @@ def estimate(solution: Solution, v: ArrayLike | None = None) -> Estimate:
     c = mesh.volumes * (mesh.diameters * (problem.load_h - solution.multiplier) / mesh.dim) ** 2
 
     trace, mismatch = conforming.trace()
-    upper = float(terms.energies.sum() + duality.boundary_work(z, trace))
+    # Off Γ_D the flows cancel, but only up to rounding, which a large offset of v magnifies.
+    on_sides = p1.to_cr(mesh, np.maximum(conforming.nodal, conforming.floor))
+    on_sides = np.where(problem.dirichlet_sides, trace, on_sides)
+    upper = float(terms.energies.sum() + duality.boundary_work(z, on_sides))
     lower = float(upper - gaps.sum() - duality.boundary_work(z, trace - problem.dirichlet_means))
     if np.isfinite(lower):
         found = list(doubts(conforming, terms, float(np.sum(a + b + c))))

@@ -45,12 +45,14 @@ def enclosed(
     depth: int,
     budget: int,
     background: float | None = None,
+    touches: Callable[[Array], Array] | None = None,
 ) -> Iterator[Pieces]:
     """Pieces that make up the problem's mesh, with bounds on the data that are tight on Γ_D.
 
     Pieces with an urgency above 1 are cut by red refinement, at most `depth` times. A generation
     has at most `budget` members, so the most urgent come first. With a `background`, urgencies
     are losses that add to it, and the cutting ends once it would address only a small part of all.
+    Of the points (d, N) on Γ_D, the bounds are tightest at those that `touches` picks.
     """
     mesh, k = problem.mesh, problem.mesh.dim + 1
     check_traceable(data, mesh.corners.T, name)
@@ -59,7 +61,10 @@ def enclosed(
     barycentric = np.broadcast_to(np.eye(k), (len(cells), k, k))
     for level in range(depth + 1):
         corners = np.ascontiguousarray((barycentric @ mesh.corners[cells]).T)
-        anchor = 1e-6 + (np.einsum("nvi,ni->vn", barycentric, inner[cells]) == 0)
+        held = np.einsum("nvi,ni->vn", barycentric, inner[cells]) == 0
+        anchor = 1e-11 + 1e-7 * held
+        if touches is not None:
+            anchor[held] += touches(corners[:, held])
         bounds = enclose(data, corners, name, anchor / anchor.sum(axis=0))
         pieces = Pieces(cells, barycentric, share, *bounds)
         score = urgency(pieces) if level < depth else np.zeros(len(cells))

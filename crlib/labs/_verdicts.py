@@ -3,15 +3,12 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from .._support.summary import outward
 from ..adaptivity import Step
 from ..estimator import certify
 from ..qp.program import SolverError
 
 MARKINGS = {"estimator η": "indicators", "proved width": "certificate"}
-_ADVICE = "marking by the proved width may help"
 
 
 class Verdict(NamedTuple):
@@ -30,20 +27,21 @@ class Verdict(NamedTuple):
     def text(self, advise: bool) -> str:
         """With `advise`, it says when marking by the certificate would help."""
         bounds, proof = self.step.estimate, self.step.certificate
-        if proof and np.isfinite(proof.gaps).all():
+        if proof and not proof.reason:
             text = f"{_between(proof.lower, proof.upper)} (proved, on the meshed domain)."
             expected = 5 * bounds.gaps.sum() + 1e-5 * abs(proof.upper) + 2 * proof.margin
             wide = advise and proof.upper - proof.lower > expected
-            return f"{text} That is wider than η suggests; {_ADVICE}." if wide else text
+            return (
+                f"{text} That is wider than η suggests; marking by its width may help."
+                if wide
+                else text
+            )
 
         kind = "guaranteed up to quadrature, on the meshed domain"
         kind = kind if bounds.guaranteed else f"not guaranteed: {bounds.reason}"
         text = f"{_between(bounds.lower, bounds.upper)} ({kind})."
-        if proof:
-            cure = f"; {_ADVICE}" * advise
-            return f"{text} No proof on this mesh: {proof.summary()['no bound']}{cure}."
-        news = self.hindrance and "g is curved" not in bounds.reason
-        return f"{text} No proof: {self.hindrance}." if news else text
+        hindrance = proof.reason if proof else self.hindrance
+        return f"{text} No proof: {hindrance}." if hindrance else text
 
 
 def _between(lower: float, upper: float) -> str:

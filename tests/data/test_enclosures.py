@@ -121,6 +121,8 @@ FUNCTIONS = [
     lambda x: np.arcsinh(x[0]) + np.arccosh(2 + x[1] ** 2) + np.arctanh(np.sin(x[0]) / 2),
     lambda x: np.polyval([1, 0, -2, 1], x[0]) + np.radians(x[1]),
     lambda x: np.arctan2(x[1], x[0]) % (2 * np.pi),
+    lambda x: np.linalg.vector_norm(x, axis=0) + np.sqrt(x[0] ** 2 / 4 + 3 * np.sin(x[1]) ** 2),
+    lambda x: np.interp(x[0], [-1, 0, 0.3, 2], [1, -2, 0, 5]) + np.fmod(x[1], -0.7),
     lambda x: (1 - x[0] ** 2).astype("f4"),
 ]
 
@@ -154,6 +156,14 @@ def test_data_that_are_affine_on_each_cell_are_their_own_bounds(text):
     assert_allclose(low.mean(axis=0), evaluate(function, mesh.barycenters.T, "f"), atol=1e-13)
 
 
+def test_a_function_of_one_point_is_traced_as_such():
+    corners, centre = crlib.domains.rectangle(3).corners.T, np.array([0.1, 0.2])
+    assert_allclose(
+        enclose(lambda x: np.linalg.norm(x - centre), corners, "f"),
+        enclose(lambda x: np.hypot(x[0] - 0.1, x[1] - 0.2), corners, "f"),
+    )
+
+
 def masked(x):
     values = np.zeros_like(x[0])
     values[x[0] > 0] = 1
@@ -162,7 +172,7 @@ def masked(x):
 
 def two_faced(x):
     try:
-        return np.interp(x[0], [0, 1], [1, 2])
+        return special.erf(x[0]) + 1
     except Exception:
         return 0 * x[0]
 
@@ -176,7 +186,8 @@ def aliased(x):
 @pytest.mark.parametrize(
     ("function", "words"),
     [
-        (lambda x: np.interp(x[0], [0, 1], [1, 2]), "the function interp"),
+        (lambda x: np.interp(x[0], *[np.arange(999)] * 2), "interp with more than"),
+        (lambda x: np.min([x[0], x[1]], axis=0), "on a list, which np.stack"),
         (lambda x: special.erf(x[0]), "the function erf"),
         (lambda x: np.fmax(x[0], 0), "the function fmax"),
         (lambda x: math.sin(x[0]), r"conversion to plain numbers.*math\.sin"),

@@ -95,17 +95,17 @@ def test_the_block_gets_a_proved_bracket(panel, mark_by):
 
 def test_the_caption_says_which_kind_of_bracket_it_shows(panel):
     panel.controls["preset"].value = "radial"
-    assert "(not guaranteed: g is curved" in panel.caption and "proof" not in panel.caption
+    assert "(not guaranteed: g is not affine" in panel.caption and "No proof" in panel.caption
     rerun(panel)
     assert "crlib.certify(" not in panel._listing.value
 
     panel.controls["preset"].value = "pyramid"
     panel.controls["load"].value = "1/sqrt(|x - 1|)"
-    assert "No proof on this mesh" in panel.caption and "(proved" not in panel.caption
+    assert "No proof: the load has no finite" in panel.caption and "(proved" not in panel.caption
 
     panel.controls["load"].value = "-1"
     panel.controls["obstacle"].value = "2 exp(-((x - 0.37)^2 + (y - 0.58)^2) / 0.0001^2) - 1"
-    assert "(proved" in panel.caption and "marking by the proved width may help" in panel.caption
+    assert "(proved" in panel.caption and "marking by its width may help" in panel.caption
 
 
 def test_in_a_kernel_the_panel_opens_before_the_proof():

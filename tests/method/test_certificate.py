@@ -8,6 +8,7 @@ from scipy.special import j0
 import crlib
 from crlib import Problem, domains, examples, formula
 
+pytestmark = pytest.mark.filterwarnings("error")
 SQUARE = domains.rectangle(4, (-1, -1), (1, 1), "crossed")
 NAMES = [*ROUGH, "corner", "pyramid", "string"]
 
@@ -133,6 +134,34 @@ def test_distorted_meshes_and_any_kind_of_solution(dim):
     assert -np.inf < max(p.lower for p in found) <= min(p.upper for p in found) < np.inf
 
 
+@pytest.mark.parametrize(
+    ("mesh", "load", "obstacle"),
+    [
+        (domains.disc(8), -4, "r - 1"),
+        (SQUARE, 0, "1 - r^2"),
+        (SQUARE, 0, "1 - r"),
+        (domains.rectangle(2), 0, "0.5 - sqrt((x - 0.5)^2 + (y - 0.5)^2)"),
+        (domains.box(2), 0, "x (1 - x) y (1 - y) z (1 - z)"),
+        (domains.box(2), 0, "sin(pi x) sin(pi y) sin(pi z)"),
+    ],
+)
+def test_an_obstacle_may_touch_g(mesh, load, obstacle):
+    first, second = (certified(Problem(mesh, load, formula(obstacle)).refined(n)) for n in (0, 1))
+    assert first.reason == second.reason == ""
+    assert max(first.lower, second.lower) < second.upper < first.upper < np.inf
+
+
+def test_the_loop_gives_up_on_a_formula_without_bounds():
+    problem = Problem(domains.interval(8, -1, 1), formula("x/|x|"), -0.05)
+    with pytest.warns(UserWarning, match="no bound: the load has no finite enclosure"):
+        assert len(proofs(problem, tolerance=0.1)) == 16
+
+
+def test_an_obstacle_without_width_is_reported():
+    with pytest.warns(UserWarning, match=r"at x = \(0\), the obstacle is higher on a point"):
+        certified(Problem(domains.interval(8, -1, 1), 0, formula("(|x| <= 0) - 0.5")))
+
+
 def test_marking_goes_straight_to_a_needle():
     """The string through the tip has the energy ½ (1/0.31 + 1/0.69), and u has hardly more."""
     needle = formula("2 exp(-((x - 0.31) / 0.00001)^2) - 1")
@@ -144,7 +173,7 @@ def test_a_mesh_that_allows_no_bound_says_so_and_is_refined():
     problem = Problem(domains.interval(2), formula("1/sqrt(|x - 0.3| + 1e-300)"), -1)
     proof = certified(problem)
     assert (proof.lower, proof.upper) == (-np.inf, np.inf)
-    assert "1 of 2 cells prevent one, as at x = (0.25)" in proof.summary()["no bound"]
+    assert "the load has no finite enclosure near x = (0.25)" in repr(proof)
     assert 0 in next(crlib.afem(problem, 0.1, mark_by="certificate")).marked
 
 

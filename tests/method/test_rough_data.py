@@ -9,7 +9,9 @@ from helpers import ROUGH, with_energy
 import crlib
 from crlib import Problem, domains, duality, errors, examples, formula, labs, plots
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:afem stops here")
+pytestmark = pytest.mark.filterwarnings(
+    "error:invalid value", "error:divide by zero", "ignore:afem stops here"
+)
 SQUARE = domains.rectangle(4, (-1, -1), (1, 1), "crossed")
 
 
@@ -67,8 +69,11 @@ def test_harmless_data_are_not_doubted(name):
     [
         (lambda: with_energy("block")[0], "the obstacle jumps where the membrane meets it"),
         (lambda: with_energy("needle")[0], "the obstacle (has a feature between|varies too fast)"),
-        (lambda: with_energy("patch of load")[0].refined(3), "the load jumps inside a cell"),
-        (lambda: examples.radial().refined(2), "g is curved"),
+        (
+            lambda: with_energy("patch of load")[0].refined(3),
+            "the load jumps or peaks inside a cell",
+        ),
+        (lambda: examples.radial().refined(2), "g is not affine"),
     ],
 )
 def test_the_reason_names_the_cause(problem, words):
@@ -145,6 +150,20 @@ def test_minus_infinity_is_no_obstacle(mesh, absent, tmp_path):
     assert crlib.write_vtu(tmp_path / "a.vtu", steps[-1].estimate).stat().st_size
 
 
+@pytest.mark.parametrize("offset", [300, 1e5, -1e7])
+@pytest.mark.parametrize("mesh", [domains.interval(2000, -1, 1), SQUARE.refined().refined()])
+def test_an_offset_does_not_move_the_bracket(mesh, offset):
+    plain, moved = (estimated(mesh, 0, formula(f"0.5 - r^2 + {c}"), c) for c in (0, offset))
+    assert not moved.guaranteed or max(moved.lower, plain.lower) <= min(moved.upper, plain.upper)
+    assert moved.upper == pytest.approx(plain.upper, abs=1e-11 * abs(offset))
+
+
+def test_slopes_are_taken_inside_the_domain():
+    problem = Problem(domains.interval(8, -1, 1), 0, formula("(1 - x^2)^0.75"))
+    *_, last = crlib.afem(problem, 0.6, 50)
+    assert np.isfinite(last.estimate.upper)
+
+
 def test_the_errors_without_an_obstacle():
     exact = crlib.Exact(lambda x: x[0] * (1 - x[0]), lambda x: 1 - 2 * x, -1 / 6)
     bounds = estimated(domains.interval(8), 2, -np.inf, exact=exact)
@@ -156,8 +175,10 @@ def test_the_errors_without_an_obstacle():
     )
 
 
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("load", [1e160, -1e200, "1e170 x", "exp(500x)"])
 def test_an_overflow_is_never_guaranteed(load):
-    bounds = estimated(SQUARE, formula(str(load)), -np.inf)
+    with np.errstate(all="ignore"):
+        bounds = estimated(SQUARE, formula(str(load)), -np.inf)
+        proof = crlib.certify(bounds.solution)
+    assert (proof.lower, proof.upper) == (-np.inf, np.inf) and proof.reason
     assert not bounds.guaranteed and "too large" in bounds.reason
