@@ -25,10 +25,12 @@ class Verdict(NamedTuple):
             return cls(step, str(error))
 
     def text(self, advise: bool) -> str:
-        """With `advise`, it says when marking by the certificate would help."""
+        """With `advise`, for a run that follows the estimator, it says where that falls short."""
         bounds, proof = self.step.estimate, self.step.certificate
         if proof and not proof.reason:
             text = f"{_between(proof.lower, proof.upper)} (proved, on the meshed domain)."
+            if advise and bounds.reason:
+                text += f" The estimator's own bracket is not guaranteed: {bounds.reason}."
             expected = 5 * bounds.gaps.sum() + 1e-5 * abs(proof.upper) + 2 * proof.margin
             wide = advise and proof.upper - proof.lower > expected
             return (

@@ -87,6 +87,7 @@ def test_the_block_gets_a_proved_bracket(panel, mark_by):
     panel.controls["mark_by"].value = mark_by
     lower, upper = bracket(panel)
     assert "(proved" in panel.caption and picture(panel)
+    assert ("the obstacle jumps" in panel.caption) == (mark_by == "indicators")
     assert 0.6 < lower < ROUGH["block"]["lower"] < ROUGH["block"]["upper"] < upper < 0.8
     proof = certify(rerun(panel).solution)
     assert "crlib.certify(" in panel._listing.value

@@ -44,8 +44,8 @@ def test_no_guaranteed_bracket_misses(name, theta):
 @pytest.mark.parametrize("name", ROUGH)
 def test_default_marking_reaches_the_right_solution(name):
     problem, lower, upper = with_energy(name)
-    last = run(problem)[-1]
-    assert last.solution.primal_energy == pytest.approx((lower + upper) / 2, rel=0.03)
+    *_, last = crlib.afem(problem, max_steps=40, max_unknowns=15_000)
+    assert last.solution.primal_energy == pytest.approx((lower + upper) / 2, rel=0.02)
 
 
 @pytest.mark.parametrize("name", sorted(set(ROUGH) - {"needle"}))
