@@ -37,8 +37,8 @@ _FAULTS = [
     f"the obstacle {_POLE}",
     "the obstacle comes so close to g near x = {} that its enclosure lies above g; refine there, "
     "or lower it a little",
+    "the energy near x = {} is too large for floating-point numbers",
 ]
-_OVERFLOW = "the energy near x = {} is too large for floating-point numbers"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,25 +113,16 @@ def certify(solution: Solution) -> Certificate:
     gaps += 2 * margin
     upper = np.sum(stretch - work + unknown_work + margin)
     lower = upper - gaps.sum()
-    faults = dict(zip(_FAULTS, [f.unbounded, chi.unbounded, chi.touching]))
-    blocked = np.any([*faults.values()], axis=0)
-    if not blocked.any():
-        faults[_OVERFLOW] = blocked = ~np.isfinite(gaps)
+    faults = np.array([f.unbounded, chi.unbounded, chi.touching, ~np.isfinite(gaps)])
+    gaps[faults.any(axis=0)] = np.inf
+    if faults.any():
+        kind, cell = np.argwhere(faults)[0]
+        upper, reason = np.inf, _FAULTS[kind].format(place(mesh.barycenters[cell]))
+    else:
+        reason = ""
         _warn_of_ridges(solution.problem, fine.mesh.points.T, v + 100 * data.noise)
-    gaps[blocked | np.isnan(gaps)] = np.inf
-    reasons = [
-        text.format(place(mesh.barycenters[cells.argmax()]))
-        for text, cells in faults.items()
-        if cells.any()
-    ]
-    return Certificate(
-        solution,
-        float(lower) if np.isfinite(lower) and not f.unbounded.any() else -np.inf,
-        float(upper) if np.isfinite(gaps).all() else np.inf,
-        gaps,
-        float(2 * margin.sum()),
-        reasons[0] if reasons else "",
-    )
+    lower = lower if np.isfinite(lower) and not f.unbounded.any() else -np.inf
+    return Certificate(solution, float(lower), float(upper), gaps, float(2 * margin.sum()), reason)
 
 
 def _warn_of_ridges(problem: Problem, x: Array, heights: Array) -> None:
