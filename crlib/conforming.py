@@ -61,5 +61,5 @@ def solve_above(problem: Problem, floor: Array, loads: Array, guess: Array | Non
         state = search.from_scratch(program, volumes)
     else:
         state = search.follow(program, guess[free], (search.SOFT,))
-    v[free] = search.finish(program, state, volumes)[0].u
+    v[free] = search.finish(program, state, volumes).u
     return v

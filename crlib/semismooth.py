@@ -65,7 +65,7 @@ def _iterates(problem: Problem, active: Array, max_steps: int) -> Iterator[Itera
         yield Iterate(
             problem,
             *system.unpacked(system.checked(state) if converged else state),
-            system.factorizations,
+            system.factors.count,
             step=step,
             active=frozen(state.active.copy()),
             converged=converged,

@@ -10,26 +10,22 @@ error by a few corrections with the same factors.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array
-from scipy.sparse.linalg import splu
 
 from .._support.arrays import Array, largest
+from .factors import Factors, Solve, SolverError
 
 RIGID = 1e9  # the weight, relative to the stiffness, that stands for an exact constraint
-_SIGN_TOLERANCE = 1e-13  # relative gaps and forces below this are rounding noise
+ROUNDING = 1e-13  # relative gaps and forces below this are rounding noise
 _CHECK_TOLERANCE = 1e-10  # relative defect allowed in the final check
 
 _Corrector = Callable[[Array, Array], tuple[Array, Array]]
-
-
-class SolverError(RuntimeError):
-    """A solver could not produce a solution that passes the optimality check."""
 
 
 class State(NamedTuple):
@@ -44,17 +40,24 @@ class Program:
     offset: Array
     load: Array
     means: csr_array  # B
-    bound: Array
+    bound: Array  # −∞ where there is no constraint
     stiffness: Array  # for each constraint, the force that moves it by about one unit
     compliance: Array  # gap per force that an active constraint allows: 0, or ε² / |T|
     softest: float = np.inf  # the stiffness of the domain as a whole
     data_scale: float = 0.0  # the size that u may have because of the data alone
     order: str = "NATURAL"  # SuperLU's name for how to order the unknowns
-    factorizations: int = 0
+    side_work: float = 0.0  # factorisations of smaller programs, each by its share of this one
 
-    @cached_property
-    def matrix(self) -> csr_array:
-        return self.gradient.T.tocsr() @ self.gradient
+    def __post_init__(self) -> None:
+        self.bounded = self.bound > -np.inf
+        self.factors = Factors(self.gradient, self.means, self.order)
+        self.spread = self.means.T  # Bᵀ, which spreads forces over the unknowns
+        self._divergence = self.gradient.T
+
+    @property
+    def work(self) -> float:
+        """All factorisations so far."""
+        return self.factors.count + self.side_work
 
     def rest(self) -> State:
         """The state with u = 0 and no active constraint."""
@@ -66,37 +69,37 @@ class Program:
 
     def residual(self, state: State) -> Array:
         # Unlike A u, the product Gᵀ(G u) keeps its accuracy where tiny cells meet large ones.
-        inner = self.gradient.T @ (self.gradient @ state.u + self.offset)
-        return self.load - inner - self.means.T @ state.force
+        inner = self._divergence @ (self.gradient @ state.u + self.offset)
+        return self.load - inner - self.spread @ state.force
 
     def scale(self, state: State) -> float:
         return max(largest(state.u), self.data_scale)
 
     def violations(self, state: State, noise: float = 0.0) -> Array:
         """Active constraints that pull, and inactive ones that are broken, beyond rounding."""
-        slack = _SIGN_TOLERANCE * self.scale(state)
+        slack = ROUNDING * self.scale(state)
         pulls = (
             state.force > slack * np.minimum(self.stiffness, self.softest) + noise * self.stiffness
         )
         return np.where(state.active, pulls, self.gap(state) < -10 * slack - noise)
 
-    def solved(self, state: State) -> bool:
-        """Whether the state is optimal to rounding, however it was found."""
-        return self._defect(state) <= 1e-14 and not self.violations(state).any()
-
     def touching(self, state: State) -> Array:
-        return state.active | (self.gap(state) <= 10 * _SIGN_TOLERANCE * self.scale(state))
+        return state.active | (self.gap(state) <= 10 * ROUNDING * self.scale(state))
 
     def penalised(self, start: State, active: Array, weight: Array | float) -> State:
         """One Newton step with springs of the relative stiffness `weight` on the active set."""
+        active = active & self.bounded
         state = State(start.u, np.zeros(len(active)), active)
-        return self._corrected(state, self._penalty(active, weight))[0]
+        w = self.springs(active, weight)
+        solve = self.factors.updated(w) if self.factors.at_hand(w) else self.factors.fresh(w)
+        return self._corrected(state, self._penalty(w, solve))[0]
 
     def exact(self, start: State, active: Array, hasty: bool = False) -> State:
         """The step for an active set, to rounding; if `hasty`, only until the set proves wrong."""
+        active = active & self.bounded
         first = State(start.u, start.force * active, active)
-        for factorise in (self._penalty, self._saddle_point):
-            state, correct, last = first, factorise(active), np.inf
+        for correct in self._correctors(active):
+            state, last = first, np.inf
             for count in range(30):
                 state, change = self._corrected(state, correct)
                 if hasty and self.violations(state, noise=1e-5 * change).any():
@@ -105,9 +108,7 @@ class Program:
                 stalled = not change < last / 2
                 # The next change would be about change² / last.
                 settled = change * change <= 1e-16 * scale * last and change <= 1e-7 * scale
-                if (settled or change <= 1e-12 * scale and stalled) and self._defect(
-                    state
-                ) <= 1e-14:
+                if (settled or change <= 1e-12 * scale and stalled) and self.defect(state) <= 1e-14:
                     return state
                 if stalled:
                     break
@@ -125,40 +126,45 @@ class Program:
         below = largest(np.minimum(self.gap(state), 0.0)) / (self.scale(state) or 1.0)
         for defect, what in [
             (below, "the solution is below the obstacle"),
-            (self._defect(state), "equilibrium or complementarity is violated"),
+            (self.defect(state), "equilibrium or complementarity is violated"),
         ]:
             if not defect <= _CHECK_TOLERANCE:
                 raise SolverError(f"the final check failed: {what}, by {defect:.1e} of its size")
         return state
 
-    def _defect(self, state: State) -> float:
+    def defect(self, state: State) -> float:
         """The relative displacement that would restore equilibrium and close the active gaps."""
-        moves = np.r_[self.residual(state) / self._diagonal, self.gap(state)[state.active]]
-        return largest(moves) / (self.scale(state) or 1.0)
+        moves = self.residual(state) / self._diagonal, self.gap(state)[state.active]
+        return largest(*moves) / (self.scale(state) or 1.0)
 
     @cached_property
     def _diagonal(self) -> Array:
-        return self.matrix.diagonal()
+        return np.bincount(self.gradient.indices, self.gradient.data**2, len(self.load))
 
     def _corrected(self, state: State, correct: _Corrector) -> tuple[State, float]:
         du, dforce = correct(self.residual(state), np.where(state.active, self.gap(state), 0.0))
         return State(state.u + du, state.force + dforce, state.active), largest(du)
 
-    def _penalty(self, active: Array, weight: Array | float = RIGID) -> _Corrector:
-        w = active / (1 / (weight * self.stiffness) + self.compliance)
-        rows = self.means[np.flatnonzero(active)]
-        springs = rows.T.tocsr() @ (diags_array(w[active]) @ rows)
-        solve = self._factorised(
-            (self.matrix + springs).T,  # symmetric, and the transpose has the format SuperLU wants
-            permc_spec=self.order,
-            diag_pivot_thresh=0.0,
-            panel_size=8 if self.matrix.nnz > 5.5 * len(self.load) else 2,  # 3D fills in more
-            relax=1,
-            options={"SymmetricMode": True, "Equil": False},
-        )
+    def stiffness_under(self, share: Array) -> float:
+        """The force, spread in these shares, that moves the free membrane by one on average."""
+        w, load = np.zeros(len(share)), self.spread @ share
+        solve = self.factors.updated(w) if self.factors.at_hand(w) else self.factors.fresh(w)
+        return 1 / float(load @ solve(load))
 
+    def springs(self, active: Array, weight: Array | float = RIGID) -> Array:
+        return active / (1 / (weight * self.stiffness) + self.compliance)
+
+    def _correctors(self, active: Array) -> Iterator[_Corrector]:
+        """Ways to take an exact step, from the cheapest to the safest."""
+        w = self.springs(active)
+        if self.factors.at_hand(w):
+            yield self._penalty(w, self.factors.updated(w))
+        yield self._penalty(w, self.factors.fresh(w))
+        yield self._saddle_point(active)
+
+    def _penalty(self, w: Array, solve: Solve) -> _Corrector:
         def correct(residual: Array, gap: Array) -> tuple[Array, Array]:
-            du = solve(residual - self.means.T @ (w * gap))
+            du = solve(residual - self.spread @ (w * gap))
             return du, w * (gap + self.means @ du)
 
         return correct
@@ -168,7 +174,8 @@ class Program:
         k, count = self.stiffness[active], len(self.load)
         rows = diags_array(k) @ self.means[np.flatnonzero(active)]
         corner = diags_array(-k * k * self.compliance[active])
-        solve = self._factorised(block_array([[self.matrix, rows.T], [rows, corner]], format="csc"))
+        matrix = self._divergence @ self.gradient
+        solve = self.factors.of(block_array([[matrix, rows.T], [rows, corner]], format="csc"))
 
         def correct(residual: Array, gap: Array) -> tuple[Array, Array]:
             both, dforce = solve(np.r_[residual, -k * gap[active]]), np.zeros(len(active))
@@ -177,22 +184,27 @@ class Program:
 
         return correct
 
-    def _factorised(self, matrix: csr_array, **options: object) -> Callable[[Array], Array]:
-        if not matrix.shape[0]:
-            return np.copy
-        self.factorizations += 1
-        try:
-            return splu(matrix, **options).solve
-        except RuntimeError as error:
-            raise SolverError(f"a factorisation failed: {error}") from error
+    def within(self, basis: csr_array, origin: Array) -> Program:
+        """The program for u = origin + basis v."""
+        return Program(
+            self.gradient @ basis,
+            self.gradient @ origin + self.offset,
+            basis.T @ self.load,
+            self.means @ basis,
+            self.bound - self.means @ origin,
+            self.stiffness,
+            self.compliance,
+            self.softest,
+            self.data_scale,
+        )
 
     def around(self, state: State, band: Array) -> Program:
         """The program for a change of u near the constraints `band`, all else being frozen.
 
         Outside the band, an active constraint keeps its force and an inactive one its unknowns.
         """
-        inside = self.means.T @ band.astype(float) > 0
-        held = self.means.T @ (~band & ~state.active).astype(float) > 0
+        inside = self.spread @ band.astype(float) > 0
+        held = self.spread @ (~band & ~state.active).astype(float) > 0
         free, rows = np.flatnonzero(inside & ~held), np.flatnonzero(band)
         means = self.means[rows][:, free]
         gradient = self.gradient[:, free]

@@ -7,10 +7,12 @@ Only `finish` decides what is returned; everything else is a guess that can cost
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
 from .._support.arrays import Array
+from . import interior
 from .program import Program, SolverError, State
 
 SOFT = 100.0  # the weight at which a spring's reach is a fraction of a cell
@@ -53,7 +55,7 @@ def from_scratch(program: Program, volumes: Array) -> State:
     active, before = updated(program, state), np.inf
     if not active.any():
         return state
-    weights = 100 * _softest_weights(program, volumes)
+    weights = 100 * program.softest * volumes / volumes.sum() / program.stiffness
     for _ in range(_MAX_STEPS):
         state = program.penalised(state, active, np.minimum(weights, SOFT))
         changed = program.violations(state)
@@ -65,67 +67,24 @@ def from_scratch(program: Program, volumes: Array) -> State:
     return state
 
 
-def finish(program: Program, state: State, volumes: Array) -> tuple[State, float]:
-    """From a state at the weight SOFT to the checked solution.
-
-    The second result is the work spent on bands, in factorisations of the whole program's size.
-    """
-    weights, work = _STIFFER, 0.0
-    for _ in range(_QUICK_STEPS):
-        wrong = program.violations(state)
-        active = state.active ^ wrong
-        if (band := _band(program, wrong)) is not None:
-            local = program.around(state, band)
-            active[band] = _on_band(local, active[band], weights)
-            work += local.factorizations * band.mean()
-        elif weights and wrong.any():
-            state = follow(program, active, weights)
-            active = updated(program, state)
-        state, weights = program.exact(state, active, hasty=True), ()
-        if not program.violations(state).any():
-            return program.checked(state), work
-    return program.checked(_pivoted(program, _patiently(program, volumes))), work
-
-
-def _softest_weights(program: Program, volumes: Array) -> Array:
-    # Springs of stiffness |T| / ε² reach a distance ε, here the width of the domain.
-    return program.softest * volumes / volumes.sum() / program.stiffness
-
-
-def _patiently(program: Program, volumes: Array) -> State:
-    """The whole penalty path, with every weight's problem solved before the next is taken.
-
-    A free boundary that is many cells off only creeps under stiff springs. Here it never is.
-    """
-    state, weights, ceiling = program.rest(), _softest_weights(program, volumes), SOFT
-    while ceiling <= _BAND_WEIGHT:
-        weights = 10 * weights
-        state = settled(program, state, updated(program, state), np.minimum(weights, ceiling))
-        if (weights[state.active] >= ceiling).all():
-            if program.solved(state):
-                break
-            ceiling *= 10
-    return state
-
-
-def _pivoted(program: Program, state: State) -> State:
-    """Exact steps by the rule of Júdice and Pires, which cannot cycle.
-
-    When exchanging all wrong constraints stops making progress, only the first is exchanged.
-    """
-    if program.solved(state):
-        return state
-    active, record, patience = updated(program, state), np.inf, 0
-    for _ in range(_MAX_STEPS):
-        state = program.exact(state, active)
-        wrong = program.violations(state)
-        if not wrong.any():
-            return state
-        record, patience = (wrong.sum(), 10) if wrong.sum() < record else (record, patience - 1)
-        active = state.active ^ (
-            wrong if patience >= 0 else np.arange(len(wrong)) == wrong.argmax()
-        )
-    raise SolverError(f"the active set was still changing at the limit of {_MAX_STEPS} steps")
+def finish(program: Program, state: State, volumes: Array) -> State:
+    """From a state at the weight SOFT to the checked solution."""
+    weights = _STIFFER
+    with suppress(SolverError):  # a wrong active set can make an ill-conditioned system
+        for _ in range(_QUICK_STEPS):
+            wrong = program.violations(state)
+            active = state.active ^ wrong
+            if (band := _band(program, wrong)) is not None:
+                local = program.around(state, band)
+                active[band] = _on_band(local, active[band], weights)
+                program.side_work += local.work * band.mean()
+            elif weights and wrong.any():
+                state = follow(program, active, weights)
+                active = updated(program, state)
+            state, weights = program.exact(state, active, hasty=True), ()
+            if not program.violations(state).any():
+                return program.checked(state)
+    return interior.solved(program, volumes)
 
 
 def _band(program: Program, wrong: Array) -> Array | None:

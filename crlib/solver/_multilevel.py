@@ -48,7 +48,7 @@ def solve_on_springs(
     boundary = problem.dirichlet_sides, problem.dirichlet_means
     system = System(problem.mesh, load, obstacle, *boundary, epsilon)
     state = search.follow(system, guess, (search.SOFT,))
-    return system.unpacked(search.finish(system, state, problem.mesh.volumes)[0])[:2]
+    return system.unpacked(search.finish(system, state, problem.mesh.volumes))[:2]
 
 
 def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solution:
@@ -60,8 +60,8 @@ def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solutio
         instance(start, Solution, "the start")
         guess = start.multiplier[cells_under(start, problem.mesh)] < 0
         state = search.follow(system, guess, (search.SOFT,))
-    state, band_work = search.finish(system, state, problem.mesh.volumes)
-    return Solution(problem, *system.unpacked(state), system.factorizations, band_work)
+    state = search.finish(system, state, problem.mesh.volumes)
+    return Solution(problem, *system.unpacked(state), system.factors.count, system.side_work)
 
 
 def _rough(problem: Problem, system: System, weights: tuple[float, ...]) -> State:

@@ -61,6 +61,7 @@ class System(Program):
     # constraints are linearly dependent: their sum with alternating signs is a constant.
 
     def exact(self, start: State, active: Array, hasty: bool = False) -> State:
+        active = active & self.bounded
         boards = [] if self.compliance.any() else self._checkerboards(active)
         if not boards:
             return super().exact(start, active, hasty)
