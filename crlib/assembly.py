@@ -39,3 +39,9 @@ def gradient_matrix(local: Array, dofs: Array, width: int) -> csr_array:
 def softest_stiffness(mesh: Mesh) -> float:
     """|Ω|^(1 − 2/d), about the force that moves the membrane as a whole by one unit."""
     return float(mesh.volumes.sum() ** (1 - 2 / mesh.dim))
+
+
+def is_narrow(mesh: Mesh) -> bool:
+    """Whether the mesh is only a few cells wide, or small."""
+    count = len(mesh.cells)
+    return mesh.dim == 1 or count < max(3000, 4 ** (4 - mesh.dim) * mesh.boundary.sum())

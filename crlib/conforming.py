@@ -9,6 +9,7 @@ from ._support.arrays import Array, largest
 from .problem import Problem
 from .qp import search
 from .qp.program import Program
+from .solver import dissection
 
 __all__ = ["solve_conforming"]
 
@@ -33,7 +34,8 @@ def solve_above(problem: Problem, floor: Array, loads: Array, guess: Array | Non
     mesh, d, fixed = problem.mesh, problem.mesh.dim, problem.dirichlet_nodes
     v = np.zeros(len(mesh.points))
     v[fixed] = problem.dirichlet_at(mesh.points[fixed].T)
-    free = np.delete(np.arange(len(v)), fixed)
+    sides = dissection.of_sides(mesh, np.flatnonzero(~problem.dirichlet_sides))
+    free = dissection.of_nodes(mesh, sides, fixed)
     if not len(free):
         return v
 
@@ -54,12 +56,12 @@ def solve_above(problem: Problem, floor: Array, loads: Array, guess: Array | Non
         compliance=np.zeros(len(free)),
         softest=assembly.softest_stiffness(mesh),
         data_scale=largest(v, load / stiffness),
-        order="MMD_AT_PLUS_A",
+        narrow=assembly.is_narrow(mesh),
     )
     volumes = at_nodes(np.full(d + 1, 1 / (d + 1)))
     if guess is None:
         state = search.from_scratch(program, volumes)
     else:
-        state = search.follow(program, guess[free], (search.SOFT,))
+        state = search.from_guess(program, guess[free])
     v[free] = search.finish(program, state, volumes).u
     return v

@@ -4,14 +4,17 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse import csc_array, csr_array, vstack
 from scipy.sparse.linalg import splu
 
 from .._support.arrays import Array
 
-Solve = Callable[[Array], Array]
+Solve = Callable[..., Array]
+# From a residual r and gaps g to du and the forces μ = w (g + B du), with GᵀG du + Bᵀμ = r.
+Corrector = Callable[[Array, Array], tuple[Array, Array]]
 
-FEW = 20  # changed springs; for more, an update of the factors costs as much as new ones
+_FEW = 12  # changed springs; for more, an update of the factors costs as much as new ones
 
 
 class SolverError(RuntimeError):
@@ -19,61 +22,97 @@ class SolverError(RuntimeError):
 
 
 class Factors:
-    """Makes and counts the factorisations for one G and one B, and remembers the last."""
+    """Makes and counts the factorisations for one G and one B, and remembers the last.
 
-    def __init__(self, gradient: csr_array, means: csr_array, order: str) -> None:
+    The unknowns are eliminated in the order in which they come.
+    """
+
+    def __init__(self, gradient: csr_array, means: csr_array) -> None:
         self.count = 0
-        self._means, self._order = means, order
+        self._means = means
         self._weighted = vstack([gradient, means], format="csr")
         self._transposed = self._weighted.T.tocsr()
-        self._last: tuple[Array, Callable[..., Array]] | None = None
+        self._lengths = np.diff(means.indptr)
+        self._last: _Factorised | None = None
 
-    def fresh(self, w: Array) -> Solve:
+    def at_hand(self, w: Array) -> bool:
+        """Whether these springs need no new factors."""
+        return self._last is not None and len(self._last.unexplored(w)) <= _FEW
+
+    def cheapest(self, w: Array) -> Corrector:
+        """By the last factors if they will do, else by new ones."""
+        return self._last.updated(w) if self._last and self.at_hand(w) else self.fresh(w)
+
+    def fresh(self, w: Array) -> Corrector:
         """By a new factorisation."""
-        if not self._means.shape[1]:
-            return np.copy
         self._last = None  # frees its memory first
-        springs = self._means.data * np.repeat(w, np.diff(self._means.indptr))
+        springs = self._means.data * np.repeat(w, self._lengths)
         self._weighted.data[self._weighted.nnz - len(springs) :] = springs
         matrix = (self._transposed @ self._weighted).tocsc()
         solve = self.of(
             matrix,
-            permc_spec=self._order,
+            permc_spec="NATURAL",
             diag_pivot_thresh=0.0,
-            panel_size=8 if matrix.nnz > 5.5 * matrix.shape[0] else 2,  # 3D fills in more
+            panel_size=3 if matrix.nnz > 5.5 * matrix.shape[0] else 1,  # 3D and P1 fill in more
             relax=1,
             options={"SymmetricMode": True, "Equil": False},
         )
-        self._last = w, solve
-        return solve
-
-    def at_hand(self, w: Array) -> bool:
-        """Whether these springs need no new factors."""
-        return self._last is not None and np.count_nonzero(w != self._last[0]) <= FEW
+        self._last = _Factorised(self._means, w, solve)
+        return self._last.correct
 
     def of(self, matrix: csc_array, **options: object) -> Solve:
         """The solver for any symmetric matrix, with the options of `splu`."""
+        if not matrix.shape[0]:
+            return lambda right, **_: right
         self.count += 1
         try:
-            # For one right-hand side, SuperLU solves twice as fast with the transpose.
+            # For one right-hand side, SuperLU solves faster with the transpose.
             return partial(splu(matrix, **options).solve, trans="T")
         except RuntimeError as error:
             raise SolverError(f"a factorisation failed: {error}") from error
 
-    def updated(self, w: Array) -> Solve:
-        """Woodbury's formula, which costs one solve for each changed spring."""
-        assert self._last is not None
-        before, solve = self._last
-        changed = np.flatnonzero(w != before)
-        if not len(changed):
-            return solve
-        rows = self._means[changed]
-        responses = solve(rows.toarray().T, trans="N")
-        coupling = np.diag(1 / (w - before)[changed]) + rows @ responses
-        inverse = np.linalg.inv(coupling)
 
-        def corrected(right: Array) -> Array:
-            x = solve(right)
-            return x - responses @ (inverse @ (rows @ x))
+class _Factorised:
+    """The factors for some springs, which serve for a few others by Woodbury's formula."""
 
-        return corrected
+    def __init__(self, means: csr_array, w: Array, solve: Solve) -> None:
+        self._means, self._spread, self._w, self._solve = means, means.T, w, solve
+        self._explored = np.zeros(0, dtype=int)
+        self._influence = np.zeros((0, 0))  # how far a unit force on one of them moves the others
+
+    def correct(self, residual: Array, gap: Array) -> tuple[Array, Array]:
+        du = self._solve(residual - self._spread @ (self._w * gap))
+        return du, self._w * (gap + self._means @ du)
+
+    def unexplored(self, w: Array) -> Array:
+        """The changed springs that would cost a solve each."""
+        changed = w != self._w
+        changed[self._explored] = False
+        return np.flatnonzero(changed)
+
+    def updated(self, w: Array) -> Corrector:
+        if np.array_equal(w, self._w):
+            return self.correct
+        known = len(self._explored)
+        self._explored = np.r_[self._explored, self.unexplored(w)]
+        rows = self._means[self._explored]
+        new = [rows @ x for x in self._solve(rows[known:].toarray().T, trans="N").T]
+        self._influence = np.pad(self._influence, (0, len(new)))
+        for k, column in enumerate(new, known):
+            self._influence[k] = self._influence[:, k] = column
+        kept = np.flatnonzero((w != self._w)[self._explored])
+        changed, rows = self._explored[kept], rows[kept]
+        coupling = np.diag(1 / (w - self._w)[changed]) + self._influence[kept][:, kept]
+        lu, pivots, singular = dgetrf(coupling)
+        if singular:
+            raise SolverError("an update of the factors is singular")
+
+        def correct(residual: Array, gap: Array) -> tuple[Array, Array]:
+            # The changes' forces are unknowns of their own, as w times a gap would lose all digits.
+            moved = rows @ self.correct(residual, gap)[0]
+            extra = dgetrs(lu, pivots, gap[changed] + moved)[0]
+            du, force = self.correct(residual - rows.T @ extra, gap)
+            force[changed] += extra
+            return du, force * (w > 0)
+
+        return correct

@@ -60,7 +60,7 @@ def _series(program: Program, u: Array, s: Array, y: Array, share: Array) -> lis
     residual, misfit = program.residual(state), program.gap(state)[rows] - s
     misfit[np.abs(misfit) < 10 * EPS * program.scale(state)] = 0.0  # noise would swamp tiny slacks
     w = 1 / (s / y + (program.compliance + 1 / (_STIFFEST * program.stiffness))[rows])
-    solve = program.factors.fresh(_everywhere(program, w))
+    correct = program.factors.fresh(_everywhere(program, w))
     off_centre = (s @ y) * share - s * y
     square = np.r_[polypow([1, -1], 2), np.zeros(_TERMS)]
     du, ds, dy = (np.vstack([x, np.zeros((_TERMS, len(x)))]) for x in (u, s, y))
@@ -68,8 +68,8 @@ def _series(program: Program, u: Array, s: Array, y: Array, share: Array) -> lis
         product = square[k] * s * y + square[k - 1] * off_centre
         product -= np.einsum("kt,kt->t", ds[1:k], dy[k - 1 : 0 : -1])  # now y ds_k + s dy_k
         lift = product / y + square[k] * misfit
-        du[k] = solve(program.spread @ _everywhere(program, w * lift) - square[k] * residual)
-        dy[k] = w * (lift - (program.means @ du[k])[rows])
+        du[k], force = correct(-square[k] * residual, _everywhere(program, -lift))
+        dy[k] = -force[rows]
         ds[k] = (product - s * dy[k]) / y
     return [du, ds, dy]
 

@@ -10,7 +10,7 @@ error by a few corrections with the same factors.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -19,13 +19,12 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array
 
 from .._support.arrays import Array, largest
-from .factors import Factors, Solve, SolverError
+from .factors import Corrector, Factors, SolverError
 
 RIGID = 1e9  # the weight, relative to the stiffness, that stands for an exact constraint
 ROUNDING = 1e-13  # relative gaps and forces below this are rounding noise
 _CHECK_TOLERANCE = 1e-10  # relative defect allowed in the final check
 
-_Corrector = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class State(NamedTuple):
@@ -45,19 +44,21 @@ class Program:
     compliance: Array  # gap per force that an active constraint allows: 0, or ε² / |T|
     softest: float = np.inf  # the stiffness of the domain as a whole
     data_scale: float = 0.0  # the size that u may have because of the data alone
-    order: str = "NATURAL"  # SuperLU's name for how to order the unknowns
-    side_work: float = 0.0  # factorisations of smaller programs, each by its share of this one
+    narrow: bool = False  # whether the mesh is only a few cells wide
 
     def __post_init__(self) -> None:
+        self.coarse_work = 0.0  # the factorisations that went into a first guess
+        self.band_work = 0.0  # those on bands, each counted by its share of the constraints
+        self.gradient.eliminate_zeros()
         self.bounded = self.bound > -np.inf
-        self.factors = Factors(self.gradient, self.means, self.order)
+        self.factors = Factors(self.gradient, self.means)
         self.spread = self.means.T  # Bᵀ, which spreads forces over the unknowns
         self._divergence = self.gradient.T
 
     @property
     def work(self) -> float:
         """All factorisations so far."""
-        return self.factors.count + self.side_work
+        return self.factors.count + self.coarse_work + self.band_work
 
     def rest(self) -> State:
         """The state with u = 0 and no active constraint."""
@@ -91,8 +92,7 @@ class Program:
         active = active & self.bounded
         state = State(start.u, np.zeros(len(active)), active)
         w = self.springs(active, weight)
-        solve = self.factors.updated(w) if self.factors.at_hand(w) else self.factors.fresh(w)
-        return self._corrected(state, self._penalty(w, solve))[0]
+        return self._corrected(state, self.factors.cheapest(w))[0]
 
     def exact(self, start: State, active: Array, hasty: bool = False) -> State:
         """The step for an active set, to rounding; if `hasty`, only until the set proves wrong."""
@@ -141,35 +141,27 @@ class Program:
     def _diagonal(self) -> Array:
         return np.bincount(self.gradient.indices, self.gradient.data**2, len(self.load))
 
-    def _corrected(self, state: State, correct: _Corrector) -> tuple[State, float]:
+    def _corrected(self, state: State, correct: Corrector) -> tuple[State, float]:
         du, dforce = correct(self.residual(state), np.where(state.active, self.gap(state), 0.0))
         return State(state.u + du, state.force + dforce, state.active), largest(du)
 
     def stiffness_under(self, share: Array) -> float:
         """The force, spread in these shares, that moves the free membrane by one on average."""
-        w, load = np.zeros(len(share)), self.spread @ share
-        solve = self.factors.updated(w) if self.factors.at_hand(w) else self.factors.fresh(w)
-        return 1 / float(load @ solve(load))
+        load, zeros = self.spread @ share, np.zeros(len(share))
+        return 1 / float(load @ self.factors.cheapest(zeros)(load, zeros)[0])
 
     def springs(self, active: Array, weight: Array | float = RIGID) -> Array:
         return active / (1 / (weight * self.stiffness) + self.compliance)
 
-    def _correctors(self, active: Array) -> Iterator[_Corrector]:
+    def _correctors(self, active: Array) -> Iterator[Corrector]:
         """Ways to take an exact step, from the cheapest to the safest."""
         w = self.springs(active)
         if self.factors.at_hand(w):
-            yield self._penalty(w, self.factors.updated(w))
-        yield self._penalty(w, self.factors.fresh(w))
+            yield self.factors.cheapest(w)
+        yield self.factors.fresh(w)
         yield self._saddle_point(active)
 
-    def _penalty(self, w: Array, solve: Solve) -> _Corrector:
-        def correct(residual: Array, gap: Array) -> tuple[Array, Array]:
-            du = solve(residual - self.spread @ (w * gap))
-            return du, w * (gap + self.means @ du)
-
-        return correct
-
-    def _saddle_point(self, active: Array) -> _Corrector:
+    def _saddle_point(self, active: Array) -> Corrector:
         """Slower, but safe when the active constraints are almost linearly dependent."""
         k, count = self.stiffness[active], len(self.load)
         rows = diags_array(k) @ self.means[np.flatnonzero(active)]
@@ -183,6 +175,13 @@ class Program:
             return both[:count], dforce
 
         return correct
+
+    def near(self, seeds: Array, layers: int) -> Array:
+        """The constraints within so many layers of the seeds."""
+        reach = seeds.astype(float)
+        for _ in range(layers):
+            reach = self.means @ (self.spread @ reach)
+        return reach > 0
 
     def within(self, basis: csr_array, origin: Array) -> Program:
         """The program for u = origin + basis v."""
@@ -219,5 +218,4 @@ class Program:
             self.compliance[rows],
             self.softest,
             self.scale(state),
-            self.order,
         )

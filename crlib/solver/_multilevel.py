@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from .. import cr
 from .._support.arguments import instance, positive
-from .._support.arrays import Array
+from .._support.arrays import Array, dot
 from ..mesh import Mesh, ancestors, side_ancestors
 from ..problem import Problem
 from ..qp import search
@@ -12,7 +13,7 @@ from ..solution import Solution, cells_under
 from .system import System
 
 _SMALL = 1000  # cells; a coarser mesh than that saves nothing
-_COARSE_WEIGHTS = (10.0, 300.0)
+_COARSE_WEIGHTS = (10.0, 100.0)
 
 
 def solve(problem: Problem, start: Solution | None = None) -> Solution:
@@ -47,37 +48,67 @@ def solve_on_springs(
     """
     boundary = problem.dirichlet_sides, problem.dirichlet_means
     system = System(problem.mesh, load, obstacle, *boundary, epsilon)
-    state = search.follow(system, guess, (search.SOFT,))
+    state = search.from_guess(system, guess)
     return system.unpacked(search.finish(system, state, problem.mesh.volumes))[:2]
 
 
 def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solution:
     instance(problem, Problem, "solve")
-    system = System.of(problem, epsilon)
-    if start is None:
-        state = _rough(problem, system, (search.SOFT,))
-    else:
+    system, volumes = System.of(problem, epsilon), problem.mesh.volumes
+    if start is not None:
         instance(start, Solution, "the start")
         guess = start.multiplier[cells_under(start, problem.mesh)] < 0
-        state = search.follow(system, guess, (search.SOFT,))
-    state = search.finish(system, state, problem.mesh.volumes)
-    return Solution(problem, *system.unpacked(state), system.factors.count, system.side_work)
+        if WARM:
+            state = _prolonged(system, start.mesh, start.u, start.multiplier, start.multiplier<0)
+            state = search.finish(system, state, volumes, NB)
+        else:
+          state = search.finish(system, search.from_guess(system, guess), volumes)
+    elif (rough := _rough(problem, system)) is not None:
+        state = search.finish(system, rough, volumes, NB)
+    else:
+        state = search.finish(system, search.from_scratch(system, volumes), volumes)
+    return Solution(problem, *system.unpacked(state), system.factors.count, system.band_work)
 
-
-def _rough(problem: Problem, system: System, weights: tuple[float, ...]) -> State:
-    """A penalised solution on the system's mesh, started from the coarser meshes."""
+WARM=0
+P1W=.3
+CW=1
+NB=(10,)
+def _rough(problem: Problem, system: System) -> State | None:
+    """An approximation from the coarser meshes, or else from P1."""
     mesh = system.mesh
-    coarse = mesh.coarser if len(mesh.cells) > _SMALL else None
+    coarse = mesh.coarser if len(mesh.cells) > _SMALL and mesh.dim > 1 else None
     while coarse is not None and 3 * len(coarse.cells) > len(mesh.cells):
         coarse = coarse.coarser
     if coarse is None:
-        return search.from_scratch(system, mesh.volumes)
+        return None if system.narrow else _continuous(system)
     below = _restricted(problem, coarse)
-    state = _rough(problem, below, _COARSE_WEIGHTS)
-    if mesh.dim == 1:  # steps are cheap, and a free boundary that lags would never catch up
-        state = search.settled(below, state, search.updated(below, state), _COARSE_WEIGHTS[0])
-    active = search.updated(below, state)
-    return search.follow(system, active[ancestors(mesh, coarse)], weights)
+    if (rough := _rough(problem, below)) is None:
+        state = search.from_scratch(below, coarse.volumes, CW)
+    else:
+        state = search.relaxed(below, rough.active, CW)
+    system.coarse_work = below.work
+    return _prolonged(system, coarse, *below.unpacked(state)[:2], state.active)
+
+
+def _continuous(system: System) -> State:
+    """A guess among the P1 functions, which have a fraction of the unknowns."""
+    basis, origin = system.continuous()
+    program = system.within(basis, origin)
+    state = search.from_scratch(program, system.mesh.volumes, P1W)
+    system.coarse_work = program.work
+    return state._replace(u=origin + basis @ state.u)
+
+
+def _prolonged(system: System, coarse: Mesh, u: Array, multiplier: Array, active: Array) -> State:
+    """On each side, the average of what the coarse function is in the side's two cells."""
+    mesh, slopes = system.mesh, cr.gradient(coarse, u)
+    heights = cr.means(coarse, u) - system.shift - dot(slopes, coarse.barycenters)
+    cells, x = ancestors(mesh, coarse), mesh.side_midpoints.take(system.free, axis=0)
+    assert cells is not None
+    first, second = mesh.side_cells.take(system.free, axis=0).T
+    a, b = cells[first], cells[np.where(second < 0, first, second)]
+    v = heights[a] + heights[b] + dot(slopes.take(a, axis=0) + slopes.take(b, axis=0), x)
+    return State(v / 2, mesh.volumes * multiplier[cells], active[cells])
 
 
 def _restricted(problem: Problem, coarse: Mesh) -> System:

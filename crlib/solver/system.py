@@ -3,13 +3,14 @@
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from .. import assembly, cr
 from .._support.arrays import Array, largest
 from ..mesh import Mesh, topology
 from ..problem import Problem
 from ..qp.program import Program, State
-from . import _dissection
+from . import dissection
 
 
 class System(Program):
@@ -26,7 +27,8 @@ class System(Program):
     ) -> None:
         d = mesh.dim
         self.mesh, self.cell_load, self.values = mesh, mesh.volumes * load, values
-        self.free = _dissection.ordered(mesh, np.flatnonzero(~fixed))
+        self.fixed = fixed
+        self.free = dissection.of_sides(mesh, np.flatnonzero(~fixed))
         self.shift = float(np.median(values[fixed]))
         lift = np.where(fixed, values - self.shift, 0.0)
 
@@ -44,12 +46,22 @@ class System(Program):
             softest=assembly.softest_stiffness(mesh),
             # The last term makes room for the rounding error that a large shift leaves behind.
             data_scale=largest(lift, self.cell_load / stiffness) + 1e-3 * abs(self.shift),
+            narrow=assembly.is_narrow(mesh),
         )
 
     @classmethod
     def of(cls, problem: Problem, epsilon: float = 0.0) -> "System":
         boundary = problem.dirichlet_sides, problem.dirichlet_h
         return cls(problem.mesh, problem.load_h, problem.obstacle_h, *boundary, epsilon)
+
+    def continuous(self) -> tuple[csr_array, Array]:
+        """A basis and an origin for the P1 functions, with averaged values on Γ_D."""
+        mesh, d, count = self.mesh, self.mesh.dim, len(self.mesh.points)
+        nodes, held = mesh.sides[self.free], mesh.sides[self.fixed].ravel()
+        basis = assembly.by_rows(np.full(nodes.shape, 1 / d), nodes, count)
+        sums = np.bincount(held, np.repeat(self.values[self.fixed] - self.shift, d), count)
+        lift = sums / np.maximum(np.bincount(held, minlength=count), 1)
+        return basis[:, dissection.of_nodes(mesh, self.free, held)], basis @ lift
 
     def unpacked(self, state: State) -> tuple[Array, Array, Array]:
         """u_h on all sides, λ_h, and the contact set."""
@@ -93,6 +105,8 @@ class System(Program):
 
     def _checkerboards(self, covered: Array) -> list[tuple[Array, Array]]:
         """The cells and colours of each piece with dependent constraints that is all covered."""
+        if not covered[self.mesh.side_cells[self.fixed, 0]].any():  # each piece has such a cell
+            return []
         whole = np.bincount(self._pieces, ~covered) == 0
         if not whole.any():
             return []

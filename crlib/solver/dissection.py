@@ -1,4 +1,4 @@
-"""A nested-dissection order of the sides, which keeps the Cholesky factor sparse."""
+"""Nested-dissection orders of the sides or nodes, which keep the Cholesky factor sparse."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ..mesh import Mesh
 _DEPTH = 52  # cuts that one float tells apart
 
 
-def ordered(mesh: Mesh, sides: Array) -> Array:
+def of_sides(mesh: Mesh, sides: Array) -> Array:
     """The sides in an order where those between two parts follow all those within the parts."""
     coarser = mesh.coarser
     if coarser is not None and len(mesh.cells) == 4 * len(coarser.cells):
@@ -20,6 +20,15 @@ def ordered(mesh: Mesh, sides: Array) -> Array:
     height = np.frexp(a ^ b)[1].astype(np.int64)  # of the cut that separates the two cells
     last_leaf = a | ((1 << height) - 1)
     return sides[np.argsort(last_leaf << 6 | height, kind="stable")]
+
+
+def of_nodes(mesh: Mesh, sides: Array, fixed: Array) -> Array:
+    """The nodes but the `fixed` ones, in the order that goes with these ordered sides."""
+    # A node lies between two parts if one of its sides does, so it follows its last side.
+    last = np.zeros(len(mesh.points), dtype=int)
+    np.maximum.at(last, mesh.sides[sides].ravel(), np.repeat(np.arange(len(sides)), mesh.dim))
+    last[fixed] = -1
+    return np.argsort(last, kind="stable")[np.count_nonzero(last < 0) :]
 
 
 def _bisection_paths(mesh: Mesh, leaf: int) -> Array:
