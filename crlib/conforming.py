@@ -62,6 +62,6 @@ def solve_above(problem: Problem, floor: Array, loads: Array, guess: Array | Non
     if guess is None:
         state = search.from_scratch(program, volumes)
     else:
-        state = search.from_guess(program, guess[free])
-    v[free] = search.finish(program, state, volumes).u
+        state = search.relaxed(program, guess[free], search.FIRM)
+    v[free] = search.finish(program, state, volumes, close=guess is not None).u
     return v

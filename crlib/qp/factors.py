@@ -14,7 +14,7 @@ Solve = Callable[..., Array]
 # From a residual r and gaps g to du and the forces μ = w (g + B du), with GᵀG du + Bᵀμ = r.
 Corrector = Callable[[Array, Array], tuple[Array, Array]]
 
-_FEW = 12  # changed springs; for more, an update of the factors costs as much as new ones
+_FEW = 20  # changed springs; for more, an update of the factors costs as much as new ones
 
 
 class SolverError(RuntimeError):

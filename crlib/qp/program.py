@@ -26,7 +26,6 @@ ROUNDING = 1e-13  # relative gaps and forces below this are rounding noise
 _CHECK_TOLERANCE = 1e-10  # relative defect allowed in the final check
 
 
-
 class State(NamedTuple):
     u: Array
     force: Array
@@ -47,8 +46,9 @@ class Program:
     narrow: bool = False  # whether the mesh is only a few cells wide
 
     def __post_init__(self) -> None:
-        self.coarse_work = 0.0  # the factorisations that went into a first guess
-        self.band_work = 0.0  # those on bands, each counted by its share of the constraints
+        self.band_work = (
+            0.0  # factorisations on bands, each counted by its share of the constraints
+        )
         self.gradient.eliminate_zeros()
         self.bounded = self.bound > -np.inf
         self.factors = Factors(self.gradient, self.means)
@@ -58,7 +58,7 @@ class Program:
     @property
     def work(self) -> float:
         """All factorisations so far."""
-        return self.factors.count + self.coarse_work + self.band_work
+        return self.factors.count + self.band_work
 
     def rest(self) -> State:
         """The state with u = 0 and no active constraint."""
@@ -87,12 +87,10 @@ class Program:
     def touching(self, state: State) -> Array:
         return state.active | (self.gap(state) <= 10 * ROUNDING * self.scale(state))
 
-    def penalised(self, start: State, active: Array, weight: Array | float) -> State:
-        """One Newton step with springs of the relative stiffness `weight` on the active set."""
-        active = active & self.bounded
-        state = State(start.u, np.zeros(len(active)), active)
-        w = self.springs(active, weight)
-        return self._corrected(state, self.factors.cheapest(w))[0]
+    def penalised(self, active: Array, weight: Array | float) -> State:
+        """The equilibrium with springs of the relative stiffness `weight` on the active set."""
+        state = self.rest()._replace(active=active & self.bounded)
+        return self._corrected(state, self.factors.cheapest(self.springs(state.active, weight)))[0]
 
     def exact(self, start: State, active: Array, hasty: bool = False) -> State:
         """The step for an active set, to rounding; if `hasty`, only until the set proves wrong."""
@@ -178,10 +176,17 @@ class Program:
 
     def near(self, seeds: Array, layers: int) -> Array:
         """The constraints within so many layers of the seeds."""
-        reach = seeds.astype(float)
+        reach, (there, back) = seeds.astype(float), self._neighbours
         for _ in range(layers):
-            reach = self.means @ (self.spread @ reach)
+            reach = back @ (there @ reach)
         return reach > 0
+
+    @cached_property
+    def _neighbours(self) -> tuple[csr_array, csr_array]:
+        """Constraints meet in their unknowns, or, if B is the identity, in the rows of G."""
+        identity = self.means.shape == (self.means.nnz,) * 2
+        links = abs(self.gradient) if identity else self.spread
+        return links, links.T
 
     def within(self, basis: csr_array, origin: Array) -> Program:
         """The program for u = origin + basis v."""

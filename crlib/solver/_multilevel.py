@@ -13,7 +13,6 @@ from ..solution import Solution, cells_under
 from .system import System
 
 _SMALL = 1000  # cells; a coarser mesh than that saves nothing
-_COARSE_WEIGHTS = (10.0, 100.0)
 
 
 def solve(problem: Problem, start: Solution | None = None) -> Solution:
@@ -48,33 +47,27 @@ def solve_on_springs(
     """
     boundary = problem.dirichlet_sides, problem.dirichlet_means
     system = System(problem.mesh, load, obstacle, *boundary, epsilon)
-    state = search.from_guess(system, guess)
-    return system.unpacked(search.finish(system, state, problem.mesh.volumes))[:2]
+    state = search.relaxed(system, guess, search.FIRM)
+    return system.unpacked(search.finish(system, state, problem.mesh.volumes, close=True))[:2]
 
 
 def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solution:
     instance(problem, Problem, "solve")
-    system, volumes = System.of(problem, epsilon), problem.mesh.volumes
+    system, mesh = System.of(problem, epsilon), problem.mesh
     if start is not None:
         instance(start, Solution, "the start")
-        guess = start.multiplier[cells_under(start, problem.mesh)] < 0
-        if WARM:
-            state = _prolonged(system, start.mesh, start.u, start.multiplier, start.multiplier<0)
-            state = search.finish(system, state, volumes, NB)
-        else:
-          state = search.finish(system, search.from_guess(system, guess), volumes)
-    elif (rough := _rough(problem, system)) is not None:
-        state = search.finish(system, rough, volumes, NB)
+        cells_under(start, mesh)  # or an error
+    if start is not None and 2**mesh.dim * len(start.mesh.cells) >= len(mesh.cells):
+        guess = _prolonged(system, start.mesh, start.u, start.multiplier, start.multiplier < 0)
+        state = search.finish(system, guess, mesh.volumes, close=True)
     else:
-        state = search.finish(system, search.from_scratch(system, volumes), volumes)
+        guess = _rough(problem, system) or search.from_scratch(system, mesh.volumes)
+        state = search.finish(system, guess, mesh.volumes)
     return Solution(problem, *system.unpacked(state), system.factors.count, system.band_work)
 
-WARM=0
-P1W=.3
-CW=1
-NB=(10,)
+
 def _rough(problem: Problem, system: System) -> State | None:
-    """An approximation from the coarser meshes, or else from P1."""
+    """A guess from the coarser meshes, or else from P1, if either is worth its cost."""
     mesh = system.mesh
     coarse = mesh.coarser if len(mesh.cells) > _SMALL and mesh.dim > 1 else None
     while coarse is not None and 3 * len(coarse.cells) > len(mesh.cells):
@@ -82,20 +75,17 @@ def _rough(problem: Problem, system: System) -> State | None:
     if coarse is None:
         return None if system.narrow else _continuous(system)
     below = _restricted(problem, coarse)
-    if (rough := _rough(problem, below)) is None:
-        state = search.from_scratch(below, coarse.volumes, CW)
+    if (guess := _rough(problem, below)) is None:
+        state = search.from_scratch(below, coarse.volumes)
     else:
-        state = search.relaxed(below, rough.active, CW)
-    system.coarse_work = below.work
+        state = search.relaxed(below, guess.active, search.SOFT)
     return _prolonged(system, coarse, *below.unpacked(state)[:2], state.active)
 
 
 def _continuous(system: System) -> State:
     """A guess among the P1 functions, which have a fraction of the unknowns."""
     basis, origin = system.continuous()
-    program = system.within(basis, origin)
-    state = search.from_scratch(program, system.mesh.volumes, P1W)
-    system.coarse_work = program.work
+    state = search.from_scratch(system.within(basis, origin), system.mesh.volumes)
     return state._replace(u=origin + basis @ state.u)
 
 
