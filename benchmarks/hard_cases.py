@@ -1,23 +1,34 @@
 """Nearly degenerate problems, in which many gaps or forces are tiny. The tests use them too."""
 
 from collections.abc import Callable
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
-from crlib import Mesh, Problem, domains, examples
+import crlib
+from crlib import Mesh, Problem, domains
 from crlib._support.arrays import Array
 from crlib.mesh import refined_uniformly
+from crlib.qp import factors
 
 Function = Callable[[Array], Array]
 
 
-def bare(problem: Problem) -> Problem:
+def factorisations(solve: Callable[..., Any], *arguments: Any) -> tuple[int, Any]:
+    """How many matrices of any size a solver factorises, and its result."""
+    with patch.object(factors, "splu", wraps=factors.splu) as splu:
+        result = solve(*arguments)
+    return splu.call_count, result
+
+
+def bare(problem: Problem, library: Any = crlib) -> Problem:
     """The same problem on a mesh that does not know its coarser ones."""
-    return problem.on(Mesh(problem.mesh.points, problem.mesh.cells))
+    return problem.on(library.Mesh(problem.mesh.points, problem.mesh.cells))
 
 
-def _string(cells: int, obstacle: Function) -> Problem:
-    return Problem(domains.interval(cells, -1, 1), obstacle=obstacle)
+def _string(cells: int, obstacle: Function) -> Callable[[Any], Problem]:
+    return lambda lib: lib.Problem(lib.domains.interval(cells, -1, 1), obstacle=obstacle)
 
 
 def _parabola(x: Array) -> Array:
@@ -28,19 +39,22 @@ def _saddle(x: Array) -> Array:
     return x[0] ** 2 - x[1] ** 2
 
 
-NAMED: dict[str, Callable[[], Problem]] = {
-    "ramp": lambda: Problem(domains.interval(300), obstacle=lambda x: x[0], neumann="right"),
-    "tent": lambda: _string(1000, lambda x: 1 - abs(x[0])),
-    "plateau": lambda: _string(1000, lambda x: np.minimum(0.5, 1 - 1.5 * abs(x[0]))),
-    "long string": lambda: _string(100_000, _parabola),
-    "strip": lambda: Problem(
-        domains.rectangle((2048, 4), (-1, 0), (1, 1 / 256)),
+# Each makes its problem with the version of crlib that it is given.
+NAMED: dict[str, Callable[[Any], Problem]] = {
+    "ramp": lambda lib: lib.Problem(lib.domains.interval(300), 0, lambda x: x[0], 0, "right"),
+    "tent": _string(1000, lambda x: 1 - abs(x[0])),
+    "plateau": _string(1000, lambda x: np.minimum(0.5, 1 - 1.5 * abs(x[0]))),
+    "long string": _string(100_000, _parabola),
+    "strip": lambda lib: lib.Problem(
+        lib.domains.rectangle((2048, 4), (-1, 0), (1, 1 / 256)),
         obstacle=_parabola,
         neumann=("bottom", "top"),
     ),
-    "biactive, crossed": lambda: examples.biactive("crossed").refined(4),
-    "radial, bare": lambda: bare(examples.radial().refined(6)),
-    "saddle": lambda: Problem(domains.rectangle(128, (-1, -1), (1, 1)), 0, _saddle, _saddle),
+    "biactive, crossed": lambda lib: lib.examples.biactive("crossed").refined(4),
+    "radial, bare": lambda lib: bare(lib.examples.radial().refined(6), lib),
+    "saddle": lambda lib: lib.Problem(
+        lib.domains.rectangle(128, (-1, -1), (1, 1)), 0, _saddle, _saddle
+    ),
 }
 
 
@@ -73,10 +87,10 @@ def _mesh(rng: np.random.Generator, dim: int, cells: float) -> Mesh:
     else:
         mesh = domains.box((along, across, across), upper=(1, width, width))
     points = mesh.points.copy()
-    if pattern_is_graded := rng.random() < 0.4:
+    if graded := rng.random() < 0.4:
         points[:, 0] **= rng.uniform(1, 3 if dim == 1 else 1.8)
     mesh = refined_uniformly(Mesh(points, mesh.cells), times)
-    if not pattern_is_graded and rng.random() < 0.3:
+    if not graded and rng.random() < 0.3:
         spot = rng.choice([0.5, rng.random()]) * points.max(axis=0)
         for _ in range(rng.integers(3, 20)):
             distance = np.linalg.norm(mesh.barycenters - spot, axis=1)
@@ -88,15 +102,14 @@ def _obstacle(rng: np.random.Generator, extent: Array) -> Function:
     """A tent, a ramp, a plateau, a polygon along the mesh, or a roof of random planes."""
     peak, count = rng.choice([0.5, rng.uniform(0.1, 0.9)]), rng.integers(3, 12)
     knots = np.r_[0, np.sort(rng.random(count - 2)), 1]
-    shapes = [
+    shapes: list[tuple[Any, Any]] = [
         ([0, peak, 1], [0, 1, 0]),
         ([0, 1], [0, 1]),
         ([0, peak, 1], [0, 0, 1]),
-        ([0, peak / 2, (1 + peak) / 2, 1], rng.choice([0, -0.5]) * np.array([1, 0, 0, 1]) + 0.0),
+        ([0, peak / 2, (1 + peak) / 2, 1], [(foot := rng.choice([0, -0.5])), 0.5, 0.5, foot]),
         (knots, rng.uniform(-0.5, 1, count)),
         (knots, 1 - 4 * (knots - 0.5) ** 2),
     ]
-    shapes[3][1][1:3] = 0.5
     kind = rng.integers(len(shapes) + 1)
     if kind < len(shapes):
         return lambda x: np.interp(x[0], *shapes[kind])

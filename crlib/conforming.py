@@ -59,9 +59,5 @@ def solve_above(problem: Problem, floor: Array, loads: Array, guess: Array | Non
         narrow=assembly.is_narrow(mesh),
     )
     volumes = at_nodes(np.full(d + 1, 1 / (d + 1)))
-    if guess is None:
-        state = search.from_scratch(program, volumes)
-    else:
-        state = search.relaxed(program, guess[free], search.FIRM)
-    v[free] = search.finish(program, state, volumes, close=guess is not None).u
+    v[free] = search.from_set(program, None if guess is None else guess[free], volumes).u
     return v

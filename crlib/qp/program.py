@@ -55,11 +55,6 @@ class Program:
         self.spread = self.means.T  # Bᵀ, which spreads forces over the unknowns
         self._divergence = self.gradient.T
 
-    @property
-    def work(self) -> float:
-        """All factorisations so far."""
-        return self.factors.count + self.band_work
-
     def rest(self) -> State:
         """The state with u = 0 and no active constraint."""
         count = len(self.bound)

@@ -4,7 +4,7 @@ Exact active set steps move the free boundary by about one cell at a time, so th
 the end. Before them, springs in place of the constraints find the contact zone roughly. Between
 them, the free boundary is settled on a narrow band, where steps are cheap. If all this only creeps,
 the interior-point method starts afresh.
-Only `finish` decides what is returned; everything else is a guess that can cost nothing but time.
+Every result is checked; all that leads to it is a guess that can cost nothing but time.
 
 A spring's weight is its stiffness relative to the membrane's. It reaches about 1/√weight cells.
 """
@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._support.arrays import Array
+from .._support.arrays import Array, largest
 from . import interior
 from .factors import SolverError
 from .program import ROUNDING, Program, State
@@ -23,12 +23,11 @@ FIRM = 10.0  # and for one that is about a cell off
 _BAND_WEIGHT = 1e8
 _BAND_LAYERS = 6
 _BAND_STEPS = 7
-_SWEEPS = 5
-_PATIENCE = 8  # factorisations, after which exact steps must make good progress
-_MAX_STEPS = 30
+_PATH_STEPS = 8
+_PATIENCE = 6  # updates of the factors that may fail to halve the number of wrong constraints
 
 
-def relaxed(program: Program, active: Array, weight: Array | float) -> State:
+def relaxed(program: Program, active: Array, weight: Array | float, sweeps: int = 5) -> State:
     """A better guess, from one factorisation with springs of this weight on the active set.
 
     Springs alone would pull where they should let go, and sink in where they should hold. Sweeps
@@ -37,68 +36,84 @@ def relaxed(program: Program, active: Array, weight: Array | float) -> State:
     state = program.penalised(active, weight)
     correct = program.factors.cheapest(program.springs(state.active, weight))
     give, balanced = 1 / (weight * program.stiffness), np.zeros(len(state.u))
-    slack, pressed = ROUNDING * program.scale(state), state.active
-    for sweep in range(_SWEEPS + 1):
+    slack = ROUNDING * program.scale(state)
+    for sweep in range(sweeps + 1):
         gap = program.gap(state)
-        before, pressed = pressed, gap + give * state.force < -slack
-        if sweep == _SWEEPS or sweep and np.array_equal(pressed, before):
+        misfit = np.minimum(gap, -give * state.force) * state.active
+        if sweep == sweeps or largest(misfit) <= slack:
             break
-        du, dforce = correct(balanced, np.minimum(gap, -give * state.force))
+        du, dforce = correct(balanced, misfit)
         state = State(state.u + du, state.force + dforce, state.active)
+    # Where the obstacle is flat, the springs' remaining error would bring in all of it.
+    pressed = gap + give * state.force < -slack - largest(misfit) * ~state.active
     return State(state.u, np.minimum(state.force, 0.0) * pressed, pressed)
 
 
 def from_scratch(program: Program, volumes: Array) -> State:
-    """A guess by ever stiffer springs, from a tenth of the domain's reach to about a cell's."""
+    """A guess by ever stiffer springs, whose reach falls from a part of the domain to a cell."""
     state = program.penalised(program.rest().active, SOFT)
     state = state._replace(active=program.violations(state))
     # Springs of the stiffness |T| / ε² reach a distance ε.
     weights = 300 * program.softest * volumes / volumes.sum() / program.stiffness
-    while state.active.any() and program.work < _PATIENCE:
+    for _ in range(_PATH_STEPS if state.active.any() else 0):
         before, state = state.active, relaxed(program, state.active, np.minimum(weights, SOFT))
         changed = before ^ state.active
-        if (weights[changed if changed.any() else before] >= SOFT / 3).all():
+        if (weights[changed if changed.any() else before] >= SOFT / 5).all():
             break
         weights *= 30
     return state
 
 
-def finish(program: Program, guess: State, volumes: Array, close: bool = False) -> State:
-    """The checked solution. A `close` guess is worth an exact step as it is."""
+def finish(program: Program, guess: State, volumes: Array) -> State:
+    """The checked solution, from a guess whose free boundary is a cell or two off."""
     with suppress(SolverError):  # a wrong active set can make an ill-conditioned system
-        if (state := _by_exact_steps(program, guess, close)) is not None:
+        if guess.active.any() and _band(program, guess) is None:
+            guess = relaxed(program, guess.active, FIRM, sweeps=10)
+        state = _by_exact_steps(program, guess)
+        if state is None:
+            state = _by_exact_steps(program, relaxed(program, guess.active, 3 * FIRM, sweeps=20))
+        if state is not None:
             return program.checked(state)
     return interior.solved(program, volumes)
 
 
-def _by_exact_steps(program: Program, guess: State, close: bool) -> State | None:
+def attempt(program: Program, guess: State) -> State | None:
+    """The checked solution, if a caller's guess proves to be close to it."""
+    with suppress(SolverError):
+        if (state := _by_exact_steps(program, guess)) is not None:
+            return program.checked(state)
+    return None
+
+
+def from_set(program: Program, active: Array | None, volumes: Array) -> State:
+    """The checked solution, from a guess of the active set or from none."""
+    state = None if active is None else attempt(program, relaxed(program, active, FIRM))
+    return state or finish(program, from_scratch(program, volumes), volumes)
+
+
+def _by_exact_steps(program: Program, guess: State) -> State | None:
     """The solution, or None if the steps only creep."""
     active = guess.active & program.bounded
     state = State(guess.u, guess.force * active, active)
     if (band := _band(program, state)) is not None:
         active = _on_band(program, state, active, band, soft_start=True)
-    elif active.any() and not close:
-        state = relaxed(program, active, FIRM)
-        active = state.active
 
-    last, retried = np.inf, False
-    for _ in range(_MAX_STEPS):
+    record, idle = np.inf, 0
+    while True:
         state = program.exact(state, active, hasty=True)
         wrong = program.violations(state)
         if not wrong.any():
             return state
         active = state.active ^ wrong
-        if program.factors.at_hand(program.springs(active)):
-            continue
-        creeps, last = 2 * wrong.sum() > last, wrong.sum()
-        if creeps and not retried:
-            state, last, retried = relaxed(program, state.active | wrong, 3 * FIRM), np.inf, True
-            active = state.active
-        elif creeps and program.work >= _PATIENCE:
-            break
-        elif (band := _band(program, state, wrong)) is not None:
+        cheap = program.factors.at_hand(program.springs(active))
+        if 2 * wrong.sum() <= record:
+            record, idle = wrong.sum(), 0
+        else:  # where there are no bands to help, one wasted factorisation is enough
+            idle += 1 if cheap else _PATIENCE if program.narrow else _PATIENCE // 2
+        if idle >= _PATIENCE:
+            return None
+        if not cheap and (band := _band(program, state, wrong)) is not None:
             active = _on_band(program, state, active, band)
-    return None
 
 
 def _band(program: Program, state: State, wrong: Array | None = None) -> Array | None:
@@ -123,5 +138,5 @@ def _on_band(
         active[band] ^= wrong
         if not wrong.any():
             break
-    program.band_work += local.work * float(band.mean())
+    program.band_work += local.factors.count * float(band.mean())
     return active

@@ -47,20 +47,19 @@ def solve_on_springs(
     """
     boundary = problem.dirichlet_sides, problem.dirichlet_means
     system = System(problem.mesh, load, obstacle, *boundary, epsilon)
-    state = search.relaxed(system, guess, search.FIRM)
-    return system.unpacked(search.finish(system, state, problem.mesh.volumes, close=True))[:2]
+    return system.unpacked(search.from_set(system, guess, problem.mesh.volumes))[:2]
 
 
 def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solution:
     instance(problem, Problem, "solve")
-    system, mesh = System.of(problem, epsilon), problem.mesh
+    system, mesh, state = System.of(problem, epsilon), problem.mesh, None
     if start is not None:
         instance(start, Solution, "the start")
         cells_under(start, mesh)  # or an error
-    if start is not None and 2**mesh.dim * len(start.mesh.cells) >= len(mesh.cells):
-        guess = _prolonged(system, start.mesh, start.u, start.multiplier, start.multiplier < 0)
-        state = search.finish(system, guess, mesh.volumes, close=True)
-    else:
+        if 2**mesh.dim * len(start.mesh.cells) >= len(mesh.cells):  # else a finer guess is cheap
+            guess = _prolonged(system, start.mesh, start.u, start.multiplier, start.multiplier < 0)
+            state = search.attempt(system, guess)
+    if state is None:
         guess = _rough(problem, system) or search.from_scratch(system, mesh.volumes)
         state = search.finish(system, guess, mesh.volumes)
     return Solution(problem, *system.unpacked(state), system.factors.count, system.band_work)
@@ -69,8 +68,8 @@ def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solutio
 def _rough(problem: Problem, system: System) -> State | None:
     """A guess from the coarser meshes, or else from P1, if either is worth its cost."""
     mesh = system.mesh
-    coarse = mesh.coarser if len(mesh.cells) > _SMALL and mesh.dim > 1 else None
-    while coarse is not None and 3 * len(coarse.cells) > len(mesh.cells):
+    coarse = mesh.coarser if len(mesh.cells) > _SMALL else None
+    while coarse is not None and min(3, 1.5 * mesh.dim) * len(coarse.cells) > len(mesh.cells):
         coarse = coarse.coarser
     if coarse is None:
         return None if system.narrow else _continuous(system)
