@@ -112,7 +112,12 @@ def _by_exact_steps(program: Program, guess: State) -> State | None:
             idle += 1 if cheap else _PATIENCE if program.narrow else _PATIENCE // 2
         if idle >= _PATIENCE:
             return None
-        if not cheap and (band := _band(program, state, wrong)) is not None:
+        if cheap or program.narrow:
+            continue
+        if wrong.mean() > 0.1:  # a zone without force has flipped, which exact steps undo slowly
+            state = relaxed(program, state.active | wrong, 3 * FIRM)
+            active = state.active
+        elif (band := _band(program, state, wrong)) is not None:
             active = _on_band(program, state, active, band)
 
 
