@@ -43,12 +43,10 @@ class Program:
     compliance: Array  # gap per force that an active constraint allows: 0, or ε² / |T|
     softest: float = np.inf  # the stiffness of the domain as a whole
     data_scale: float = 0.0  # the size that u may have because of the data alone
-    narrow: bool = False  # whether the mesh is only a few cells wide
+    narrow: bool = False  # whether the mesh is too small or too thin for bands to pay
 
     def __post_init__(self) -> None:
-        self.band_work = (
-            0.0  # factorisations on bands, each counted by its share of the constraints
-        )
+        self.band_work = 0.0  # factorisations on bands, each by its share of the constraints
         self.gradient.eliminate_zeros()
         self.bounded = self.bound > -np.inf
         self.factors = Factors(self.gradient, self.means)
