@@ -19,16 +19,19 @@ from .program import ROUNDING, Program, State
 _TERMS = 7
 _CENTRAL = 0.35  # no product s_T y_T may fall below this part of its share
 _STIFFEST = 1e12  # relative to the stiffness; a stiffer spring would round the membrane away
+_TINY = 1e-6  # of the mean volume; rounding in a cell with a smaller share would block all steps
 _MAX_STEPS = 60
 
 
 def solved(program: Program, volumes: Array) -> State:
     """The checked solution, from the one without constraints."""
+    program.factors.fresh(np.zeros(len(volumes)))  # an update would lose too many digits
     state = program.exact(program.rest(), program.rest().active)
     if not program.violations(state).any():
         return program.checked(state)
     rows = np.flatnonzero(program.bounded)
-    share = volumes[rows] / volumes[rows].sum()
+    share = volumes[rows] + _TINY * volumes[rows].mean()
+    share /= share.sum()
     softest = program.stiffness_under(_everywhere(program, share))
     gap = program.gap(state)[rows]
     depth = -gap.min()

@@ -23,7 +23,9 @@ FIRM = 10.0  # and for one that is about a cell off
 _BAND_WEIGHT = 1e8
 _BAND_LAYERS = 6
 _BAND_STEPS = 7
+_BAND_WORK = 2.0  # in factorisations of the whole; bands that have cost more do not pay
 _PATH_STEPS = 8
+_EXACT_STEPS = 6  # factorisations in one attempt; a good guess needs two or three
 _PATIENCE = 6  # updates of the factors that may fail to halve the number of wrong constraints
 
 
@@ -98,8 +100,8 @@ def _by_exact_steps(program: Program, guess: State) -> State | None:
     if (band := _band(program, state)) is not None:
         active = _on_band(program, state, active, band, soft_start=True)
 
-    record, idle = np.inf, 0
-    while True:
+    record, idle, limit = np.inf, 0, program.factors.count + _EXACT_STEPS
+    while program.factors.count < limit:
         state = program.exact(state, active, hasty=True)
         wrong = program.violations(state)
         if not wrong.any():
@@ -119,6 +121,7 @@ def _by_exact_steps(program: Program, guess: State) -> State | None:
             active = state.active
         elif (band := _band(program, state, wrong)) is not None:
             active = _on_band(program, state, active, band)
+    return None
 
 
 def _band(program: Program, state: State, wrong: Array | None = None) -> Array | None:
@@ -144,4 +147,5 @@ def _on_band(
         if not wrong.any():
             break
     program.band_work += local.factors.count * float(band.mean())
+    program.narrow = program.band_work > _BAND_WORK
     return active

@@ -54,6 +54,19 @@ def test_piecewise_affine_obstacles_on_long_graded_and_thin_meshes(seed):
     check_both_solvers(seeded(seed, cells=3000 if seed < 70 else 20_000))
 
 
+@pytest.mark.parametrize(
+    ("seed", "cells"),
+    [
+        pytest.param(688, 3000, id="volumes that differ ten-millionfold"),
+        pytest.param(1331, 3000, id="bands that never settle"),
+        pytest.param(386, 20_000, id="a strip too thin for updated factors"),
+        pytest.param(88, 20_000, id="a zone that flips again and again"),
+    ],
+)
+def test_rare_members_of_the_seeded_family(seed, cells):
+    check_both_solvers(seeded(seed, cells))
+
+
 def test_the_string_over_a_tent_is_the_tent():
     problem = NAMED["tent"](crlib)
     tent = problem.obstacle_at(problem.mesh.points.T)
