@@ -75,7 +75,7 @@ def seeded(seed: int, cells: int = 3000) -> Problem:
 
 def _mesh(rng: np.random.Generator, dim: int, cells: float) -> Mesh:
     """A mesh of (0, 1) × (0, width)^(d − 1); half of them are refinements."""
-    times = rng.choice([0, rng.integers(1, 6 // dim + 1)])
+    times = rng.choice([0, int(rng.integers(1, 6 // dim + 1))])
     across = int(rng.choice([1, 2, 4, 12] if dim == 2 else [1, 2]))
     along = max(2, int(cells / 2 ** (dim * times) / (1, 2 * across, 6 * across**2)[dim - 1]))
     width = across / along * rng.choice([1, 1, 0.1, 0.01, 10])

@@ -39,7 +39,7 @@ def solved(program: Program, volumes: Array) -> State:
     y = softest**0.25 * program.stiffness[rows].sum() ** 0.75 * depth**2 * share / s
     for _ in range(_MAX_STEPS):
         series = _series(program, u, s, y, share)
-        powers = _longest_step(*series[1:], share)
+        powers = _longest_step(series[1], series[2], share)
         u, s, y = (powers @ terms for terms in series)
         scale = program.scale(state._replace(u=u))
         closed = s <= ROUNDING * scale
