@@ -55,10 +55,10 @@ def _solved(problem: Problem, epsilon: float, start: Solution | None) -> Solutio
     system, mesh, state = System.of(problem, epsilon), problem.mesh, None
     if start is not None:
         instance(start, Solution, "the start")
-        cells_under(start, mesh)  # or an error
+        cells = cells_under(start, mesh)
         if 2**mesh.dim * len(start.mesh.cells) >= len(mesh.cells):  # else a finer guess is cheap
-            guess = _prolonged(system, start.mesh, start.u, start.multiplier, start.multiplier < 0)
-            state = search.attempt(system, guess)
+            coarse = start.u, start.multiplier, start.multiplier < 0
+            state = search.attempt(system, _prolonged(system, start.mesh, cells, *coarse))
     if state is None:
         guess = _rough(problem, system) or search.from_scratch(system, mesh.volumes)
         state = search.finish(system, guess, mesh.volumes)
@@ -78,7 +78,9 @@ def _rough(problem: Problem, system: System) -> State | None:
         state = search.from_scratch(below, coarse.volumes)
     else:
         state = search.relaxed(below, guess.active, search.SOFT)
-    return _prolonged(system, coarse, *below.unpacked(state)[:2], state.active)
+    cells = ancestors(mesh, coarse)
+    assert cells is not None
+    return _prolonged(system, coarse, cells, *below.unpacked(state)[:2], state.active)
 
 
 def _continuous(system: System) -> State:
@@ -88,12 +90,16 @@ def _continuous(system: System) -> State:
     return state._replace(u=origin + basis @ state.u)
 
 
-def _prolonged(system: System, coarse: Mesh, u: Array, multiplier: Array, active: Array) -> State:
-    """On each side, the average of what the coarse function is in the side's two cells."""
+def _prolonged(
+    system: System, coarse: Mesh, cells: Array, u: Array, multiplier: Array, active: Array
+) -> State:
+    """On each side, the average of what the coarse function is in the side's two cells.
+
+    `cells` holds the coarse cell of each fine one.
+    """
     mesh, slopes = system.mesh, cr.gradient(coarse, u)
     heights = cr.means(coarse, u) - system.shift - dot(slopes, coarse.barycenters)
-    cells, x = ancestors(mesh, coarse), mesh.side_midpoints.take(system.free, axis=0)
-    assert cells is not None
+    x = mesh.side_midpoints.take(system.free, axis=0)
     first, second = mesh.side_cells.take(system.free, axis=0).T
     a, b = cells[first], cells[np.where(second < 0, first, second)]
     v = heights[a] + heights[b] + dot(slopes.take(a, axis=0) + slopes.take(b, axis=0), x)
