@@ -19,7 +19,8 @@ from .sources import NOTEBOOKS
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _FLAGS = [
-    "--disable-gpu",
+    "--use-angle=swiftshader",  # WebGL without a graphics card
+    "--enable-unsafe-swiftshader",
     "--disable-quic",
     "--no-first-run",
     "--disable-background-networking",
