@@ -1,4 +1,4 @@
-"""Set up the workbook in .venv, then open it, test it or export it."""
+"""Set up the workbook in .venv, then open it, present it, test it or export it."""
 
 import argparse
 import hashlib
@@ -10,6 +10,8 @@ import sys
 import sysconfig
 from pathlib import Path
 
+from .lecture.choice import chapter
+
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -17,9 +19,11 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 COMMANDS = """commands:
   (none)         open the workbook in JupyterLab; options go to JupyterLab
   fresh [NN]     get chapter NN, or all, as it came; what you saved is kept under another name
+  lecture NN     open chapter NN as slides for the projector; options go to JupyterLab
   test           run the quick tests, or with --everything all; other arguments go to pytest
   lint           run ruff and mypy
-  html [FOLDER]  write the course as web pages, by default into site/
+  html [FOLDER]  write the course as web pages, by default into site/;
+                 with --no-solutions, leave the worked solutions out
   build [NN]     remake the notebooks from notebooks/source/, or only chapter NN
 """
 # A notebook's cells need one kernel, and conftest.py puts the longest files first.
@@ -105,6 +109,15 @@ def create() -> None:
         sys.exit("Python could not make .venv. On Debian and Ubuntu, install python3-venv.")
 
 
+def needed(command: str, arguments: list[str]) -> list[str]:
+    """The lists of requirements for a command."""
+    if command == "test" and "--everything" in arguments:
+        return ["requirements-dev.txt", "requirements-book.txt"]
+    if command in ("test", "lint"):
+        return ["requirements-dev.txt"]
+    return ["requirements-book.txt" if command == "html" else "requirements.txt"]
+
+
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         usage="python run.py [command] [arguments]",
@@ -116,21 +129,30 @@ def main(arguments: list[str]) -> int:
     command, *rest = arguments if named else ["", *arguments]
     if command != "test" and {"-h", "--help"} & set(rest):
         parser.parse_args(["--help"])
-    if command not in ("", "fresh", "test", "lint", "html", "build"):
+    if command not in ("", "fresh", "lecture", "test", "lint", "html", "build"):
         parser.error(f"unknown command {command!r}; see python run.py --help")
-    if command == "html" and (rest[1:] or any(word.startswith("-") for word in rest)):
-        parser.error("html takes one folder's name, or nothing")
+    folders = [word for word in rest if word != "--no-solutions"]
+    if command == "html" and (folders[1:] or any(word.startswith("-") for word in folders)):
+        parser.error("html takes at most one folder's name, and the option --no-solutions")
+    if command == "lecture":
+        if not rest or rest[0].startswith("-") or not all(w.startswith("-") for w in rest[1:2]):
+            parser.error("lecture takes one chapter, as in python run.py lecture 5")
+        rest[0] = str(chapter(rest[0], ROOT / "notebooks"))
 
-    install("requirements-dev.txt" if command in ("test", "lint") else "requirements.txt")
+    for requirements in needed(command, rest):
+        install(requirements)
     if command == "test":
         return call("-m", "pytest", *IN_PARALLEL, *rest)
     if command == "lint":
         checks = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",)]
         return int(any([call("-m", *check) for check in checks]))
     if command == "html":
-        return call("-m", "tools.pages", Path(rest[0]).resolve() if rest else ROOT / "site")
+        folder = Path(folders[0]).resolve() if folders else ROOT / "site"
+        return call("-m", "tools.pages", folder, *{"--no-solutions"} & set(rest))
     if command in ("build", "fresh"):
         return call("-m", "tools.build", command, *rest)
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    if command == "lecture":
+        return call("-m", "tools.lecture", *rest, *as_root)
     landing = "--LabApp.default_url=/lab/tree/notebooks/contents.ipynb"
     return call("-m", "jupyterlab", landing, *as_root, *rest)

@@ -20,6 +20,8 @@ def calls(tmp_path, monkeypatch):
     """The commands that run.py gives, with "venv" for making the environment."""
     for name in ("pyproject.toml", "requirements.txt", "requirements-dev.txt"):
         shutil.copy(run.ROOT / name, tmp_path)
+    (tmp_path / "requirements-book.txt").write_text("-r requirements.txt")
+    shutil.copytree(run.ROOT / "notebooks/source", tmp_path / "notebooks/source")
     log, python = [], tmp_path / ".venv/python"
     for name, value in {"ROOT": tmp_path, "VENV": python.parent, "PYTHON": python}.items():
         monkeypatch.setattr(run, name, value)
@@ -29,8 +31,16 @@ def calls(tmp_path, monkeypatch):
     return log
 
 
+@pytest.fixture
+def commands(calls, monkeypatch):
+    """The same commands, with all their words."""
+    log = []
+    monkeypatch.setattr(run, "call", lambda *words: log.append([*map(str, words[1:])]) or 0)
+    return log
+
+
 def test_it_installs_once_for_each_list_and_again_when_a_list_changes(calls):
-    for arguments in ([], [], ["test"], ["test", "-k", "mesh"], ["html"]):
+    for arguments in ([], [], ["test"], ["test", "-k", "mesh"], ["build"]):
         run.main(arguments)
     assert calls == [
         "venv",
@@ -41,11 +51,62 @@ def test_it_installs_once_for_each_list_and_again_when_a_list_changes(calls):
         "pip",
         "pytest",
         "pytest",
-        "tools.pages",
+        "tools.build",
     ]
     (run.ROOT / "requirements.txt").write_text("numpy")
     run.main([])
     assert calls[-2:] == ["pip", "jupyterlab"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "lists"),
+    [
+        (["lecture", "5"], [""]),
+        (["html"], ["-book"]),
+        (["lint"], ["-dev"]),
+        (["test"], ["-dev"]),
+        (["test", "--everything"], ["-dev", "-book"]),
+    ],
+)
+def test_a_command_installs_only_what_it_needs(commands, arguments, lists):
+    run.main(arguments)
+    installs = [words for words in commands if words[0] == "pip" and "--dry-run" not in words]
+    installed = [words[words.index("-r") + 1] for words in installs]
+    assert installed == [f"requirements{name}.txt" for name in lists]
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-solutions"]])
+def test_html_passes_on_its_folder_and_its_option(commands, flags, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path / "notebooks")
+    for arguments, folder in [([], "site"), (["out"], "notebooks/out")]:
+        for words in (arguments + flags, flags + arguments):
+            run.main(["html", *words])
+            assert commands[-1] == ["tools.pages", str(tmp_path / folder), *flags]
+
+
+@pytest.mark.parametrize("name", ["5", "05", "05_estimators", "notebooks/05_estimators.ipynb"])
+def test_a_lecture_is_named_as_for_build_and_its_options_go_to_the_server(commands, name):
+    source = run.ROOT / "notebooks/source/05_estimators.md"
+    shutil.copy(source, source.with_stem("05_estimators copy"))
+    run.main(["lecture", name, "--port", "9000"])
+    assert commands[-1][:4] == ["tools.lecture", str(source), "--port", "9000"]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("8", "08_project is no lecture"), ("12", "no lecture '12'"), ("", "no lecture ''")],
+)
+def test_what_is_no_lecture_is_told_before_any_install(calls, name, message):
+    with pytest.raises(SystemExit, match=f"{message}.* are: 00_obstacle_problem, .*own_problem.$"):
+        run.main(["lecture", name])
+    assert calls == []
+
+
+def test_a_lecture_without_the_sources_says_how_to_get_them(calls):
+    shutil.rmtree(run.ROOT / "notebooks/source")
+    with pytest.raises(SystemExit, match="git restore"):
+        run.main(["lecture", "5"])
+    assert calls == []
 
 
 def test_an_interrupted_install_is_started_afresh(calls, monkeypatch):
@@ -58,7 +119,15 @@ def test_an_interrupted_install_is_started_afresh(calls, monkeypatch):
 
 @pytest.mark.parametrize(
     ("arguments", "status"),
-    [(["tset"], 2), (["html", "--out"], 2), (["html", "a", "b"], 2), (["--help"], 0)],
+    [
+        (["tset"], 2),
+        (["html", "--out"], 2),
+        (["html", "a", "b"], 2),
+        (["lecture"], 2),
+        (["lecture", "--no-browser"], 2),
+        (["lecture", "5", "6"], 2),
+        (["--help"], 0),
+    ],
 )
 def test_help_and_a_mistyped_command_install_nothing(calls, arguments, status):
     with pytest.raises(SystemExit) as caught:
