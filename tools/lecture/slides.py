@@ -1,0 +1,158 @@
+"""Which blocks of a chapter go on which slide. docs/developing.md has the conventions."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from nbformat import NotebookNode
+
+from .blocks import MARKER, ON, Block, asks, blocks, marked, sentences
+
+_PICTURE = re.compile(r"figure\(|\blabs\.\w+\(")
+_TABLE = re.compile(r"\bTable\(")
+_PRINT = re.compile(r"\bprint\(")
+_ROOM, _CAPTION = 13, 4  # lines on a slide, and above a result
+_LINE = 60  # characters
+
+
+@dataclass
+class Text:
+    role: str  # title, question, statement, note, prediction, reminder or caption
+    markdown: str
+
+
+@dataclass
+class Slide:
+    section: str
+    texts: list[Text]
+    cells: list[int] = field(default_factory=list)  # places in the lecture's code
+    answer: str = ""
+
+
+@dataclass
+class Lecture:
+    slides: list[Slide] = field(default_factory=list)
+    code: list[str] = field(default_factory=list)  # all is run, since cells build on each other
+
+
+def lecture(cells: Sequence[NotebookNode]) -> Lecture:
+    """The lecture for a chapter's cells."""
+    title, opening, *rest = blocks(cells)
+    texts = [Text("question" if "?**" in s else "note", s) for s in sentences(marked(opening.text))]
+    last = max((i for i, text in enumerate(texts) if text.role == "question"), default=-1)
+    reader = _Reader(Slide("", [Text("title", title.text), *texts[: last + 1]]))
+    for block in rest:
+        reader.read(block)
+    reader.flush()
+    return reader.lecture
+
+
+class _Reader:
+    """Goes through the blocks, and remembers what is still open in the section."""
+
+    def __init__(self, first: Slide) -> None:
+        self.lecture = Lecture([first])
+        self._section = ""
+        self._notes: list[list[Text]] = []  # paragraphs that wait for a slide
+        self._last = Block("prose", "")  # the last block of text
+        self._question: list[Text] = []  # a prediction that waits for its experiment
+        self._statement: list[Text] = []  # a statement that waits for its check
+        self._result: Slide | None = None  # the slide of the cell just before
+
+    def read(self, block: Block) -> None:
+        if block.kind == "code":
+            self._code(block.text)
+            return
+        result, self._result = self._result, None
+        if result and self._question:
+            self._question = []
+            if block.kind == "prose":
+                block = _answered(result, block.text)
+        self._text(block)
+        self._last = block
+
+    def flush(self, *last: Text) -> None:
+        """Put the waiting notes on slides, and as many as fit on that of the last texts."""
+        pages = [list(last)]
+        for note in reversed(self._notes):
+            if _lines(note + pages[0]) > _ROOM:
+                pages.insert(0, [])
+            pages[0][:0] = note
+        self._notes = []
+        self.lecture.slides += [Slide(self._section, page) for page in pages if page]
+
+    def _text(self, block: Block) -> None:
+        shown = marked(block.text)
+        if not shown or (block.kind == "prose" and not MARKER.search(block.text)):
+            return
+        self._statement = []
+        if block.kind == "heading":
+            self.flush()
+            self._section, self._question = block.text.removeprefix("## "), []
+        elif block.kind == "statement":
+            self._statement = [Text("statement", re.sub(r"^> ?", "", shown, flags=re.M))]
+            self.flush(*self._statement)
+        elif block.kind == "prediction":
+            self.flush(*[Text("prediction" if asks(s) else "note", s) for s in sentences(shown)])
+            whole = Text("reminder", shown)
+            brief = Text("reminder", " ".join(filter(asks, sentences(shown))))
+            self._question = [whole if _lines([whole]) < _CAPTION else brief]
+        elif block.kind == "list":
+            long = _lines([Text("note", shown)]) > _ROOM
+            first, *others = re.split(r"\n(?=- |\d+\. )", shown) if long else [shown]
+            lead = [sentence for sentence in self._lead() if sentence.endswith(":")]
+            self._notes.append([Text("note", text) for text in [*lead, first]])
+            self._notes += [[Text("note", item)] for item in others]
+        else:
+            self._notes.append([Text("note", sentence) for sentence in sentences(shown)])
+
+    def _code(self, code: str) -> None:
+        self.lecture.code.append(code)
+        pictured, statement, self._statement = _PICTURE.search(code), self._statement, []
+        wanted = self._question or statement or MARKER.findall(self._last.text)[-1:] == [ON]
+        if not (pictured or _TABLE.search(code) or (wanted and _PRINT.search(code))):
+            return
+        slide = self._result  # printed lines share their slide with what follows
+        if not slide or any(_PICTURE.search(self.lecture.code[i]) for i in slide.cells):
+            caption = self._caption(_CAPTION if pictured else 2 * _CAPTION)
+            slide = Slide(self._section, (self._question or statement) + caption)
+            self.flush()
+            self.lecture.slides.append(slide)
+        if pictured:  # it needs the room
+            slide.texts = [text for text in slide.texts if text.role != "statement"]
+        slide.cells.append(len(self.lecture.code) - 1)
+        self._result, self._last = slide, Block("prose", "")
+
+    def _lead(self) -> list[str]:
+        """The sentence just before, if its paragraph is left out and it has no code."""
+        left_out = self._last.kind == "prose" and not MARKER.search(self._last.text)
+        return [s for s in sentences(self._last.text)[-1:] if left_out and "`" not in s]
+
+    def _caption(self, room: int) -> list[Text]:
+        """The marked text just before, if there is room for it, or else the last sentence."""
+        if self._last.kind == "prose" and MARKER.search(self._last.text):
+            caption = [Text("caption", marked(self._last.text))]
+            if not caption[0].markdown or _lines(caption) > room:
+                return []
+            self._notes.pop()
+            return caption
+        return [Text("caption", sentence) for sentence in self._lead()]
+
+
+def _answered(slide: Slide, text: str) -> Block:
+    """Give the slide its answer, and return what is left of the paragraph."""
+    said = MARKER.split(text)[0]
+    if said == text and text.endswith(":"):  # its last sentence leads on
+        said = text.removesuffix(sentences(text)[-1])
+    slide.answer = said.strip()
+    return Block("prose", text.removeprefix(said))
+
+
+def _lines(texts: list[Text]) -> float:
+    """About how many lines the texts fill."""
+    lines = 0.0
+    for text in texts:
+        prose, formulas = re.subn(r"\$\$.*?\$\$", "\n\n", text.markdown, flags=re.S)
+        parts = re.split(r"\n(?=\n|- |\d+\. |\|)", re.sub(r"\\[a-zA-Z]+|[${}_^*]", "", prose))
+        lines += 2 * formulas + sum(0.3 - (-len(p) // _LINE) for p in parts if p.strip())
+    return lines
