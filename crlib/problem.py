@@ -23,11 +23,15 @@ __all__ = ["Exact", "Problem"]
 
 @dataclass(frozen=True)
 class Exact:
-    """A known solution: the functions u and ∇u (d components), and the energy I(u)."""
+    """A known solution: the functions u and ∇u (d components), and the energy I(u).
+
+    For pictures, `free_boundary` is a function that changes its sign there; NaN hides a part.
+    """
 
     u: Callable[[Array], Any]
     gradient: Callable[[Array], Any]
     energy: float | None = None
+    free_boundary: Callable[[Array], Any] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

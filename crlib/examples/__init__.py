@@ -23,6 +23,7 @@ def string() -> Problem:
         u=lambda x: np.where(abs(x[0]) <= a, 0.5 - x[0] ** 2, 2 * a * (1 - abs(x[0]))),
         gradient=lambda x: -2 * np.clip(x, -a, a),
         energy=float(4 * a**3 / 3 + 4 * a**2 * (1 - a)),
+        free_boundary=lambda x: abs(x[0]) - a,
     )
     return Problem(
         domains.interval(4, -1, 1),
@@ -41,6 +42,7 @@ def radial(pattern: str = "diagonal", boundary_values: str = "means") -> Problem
         lambda r: np.maximum(r, 1) ** 2 / 2 - np.log(np.maximum(r, 1)) - 0.5,
         lambda r: np.maximum(r, 1) - 1 / np.maximum(r, 1),
         energy=3.98099575812568,
+        contact=1,
     )
     mesh = domains.rectangle(2, (-1.5, -1.5), (1.5, 1.5), pattern)
     return Problem(mesh, -2, 0, exact.u, boundary_values=boundary_values, exact=exact)
@@ -57,6 +59,7 @@ def radial_3d() -> Problem:
         lambda r: np.maximum(r, 1) ** 2 / 2 + 1 / np.maximum(r, 1) - 1.5,
         lambda r: np.maximum(r, 1) - 1 / np.maximum(r, 1) ** 2,
         energy=float(6 * weights @ (ray * (1.5 / far) ** 3) @ weights),
+        contact=1,
     )
     return Problem(domains.box(2, (-1.5,) * 3, (1.5,) * 3), -3, 0, exact.u, exact=exact)
 
@@ -85,6 +88,7 @@ def ball(pattern: str = "diagonal") -> Problem:
         lambda r: np.where(r <= a, height(r), -amplitude * np.log(np.maximum(r, a) / 2)),
         lambda r: np.where(r <= a, slope(r), -amplitude / np.maximum(r, a)),
         energy=float(inside + outside),
+        contact=a,
     )
     cap = _round(height, slope)
     mesh = domains.rectangle(4, (-2, -2), (2, 2), pattern)
@@ -97,6 +101,7 @@ def biactive(pattern: str = "diagonal") -> Problem:
         u=lambda x: np.maximum(x[0], 0) ** 4,
         gradient=lambda x: np.array([4 * np.maximum(x[0], 0) ** 3, 0 * x[1]]),
         energy=40 / 7,
+        free_boundary=lambda x: x[0],
     )
     mesh = domains.rectangle(4, (-1, -1), (1, 1), pattern)
     return Problem(mesh, lambda x: -12 * np.maximum(x[0], 0) ** 2, 0, exact.u, exact=exact)
@@ -133,8 +138,11 @@ def corner(pattern: str = "diagonal") -> Problem:
         laplacian = np.cbrt(r * r) * (7 / 3 * first / np.maximum(r, 0.25) + second)
         return -laplacian * np.sin(2 * angle / 3) - (r > 7 / 8)
 
+    def edge(x: Array) -> Array:
+        return np.where((x[0] > 0) & (x[1] < 0), np.nan, _radius(x) - 0.75)
+
     mesh = domains.l_shape(4, 2.0, pattern)
-    return Problem(mesh, load, exact=Exact(u, gradient, energy=-0.69148441738133))
+    return Problem(mesh, load, exact=Exact(u, gradient, -0.69148441738133, edge))
 
 
 def pyramid() -> Problem:
@@ -157,7 +165,12 @@ def pyramid() -> Problem:
         ds, dt = ds * np.sign(plus), dt * np.sign(minus)
         return chi(x) + 2 * w, chi_gradient(x) + np.array([ds + dt, ds - dt])
 
-    exact = Exact(lambda x: solution(x)[0], lambda x: solution(x)[1], 2 / 3 - 2 * _torsion.J)
+    exact = Exact(
+        u=lambda x: solution(x)[0],
+        gradient=lambda x: solution(x)[1],
+        energy=2 / 3 - 2 * _torsion.J,
+        free_boundary=lambda x: abs(x[0]) - abs(x[1]),
+    )
     mesh = domains.rectangle(4, (-1, -1), (1, 1), "crossed")
     return Problem(mesh, 1, chi, obstacle_gradient=chi_gradient, exact=exact)
 
@@ -167,12 +180,15 @@ def _radius(x: Array) -> Array:
 
 
 def _round(
-    profile: Callable[[Array], Array], slope: Callable[[Array], Array], energy: float | None = None
+    profile: Callable[[Array], Array],
+    slope: Callable[[Array], Array],
+    energy: float | None = None,
+    contact: float = 0.0,
 ) -> Exact:
-    """A function of r alone, and its gradient."""
+    """A function of r alone, and its gradient. `contact` is the radius of the contact zone."""
 
     def gradient(x: Array) -> Array:
         r = _radius(x)
         return slope(r) / np.maximum(r, 1e-300) * x
 
-    return Exact(lambda x: profile(_radius(x)), gradient, energy)
+    return Exact(lambda x: profile(_radius(x)), gradient, energy, lambda x: _radius(x) - contact)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_rgba
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import ArrayLike
@@ -20,11 +19,13 @@ def surface(
     heights: ArrayLike,
     title: str | None = None,
     contact: ArrayLike | None = None,
+    *,
+    scale: str = "height",
 ) -> None:
     """A function on 3D axes, from one height for each cell (m,) or for each of its corners (m, 3).
 
     Pass `cr.corner_values(mesh, v)` for a Crouzeix–Raviart function and `v[mesh.cells]` for a P1
-    function. The cells of the mask `contact` are orange.
+    function. The cells of the mask `contact` are orange. `scale` is as for `cells`.
     """
     z, count = np.asarray(heights, dtype=float), len(mesh.cells)
     if mesh.dim != 2 or z.shape not in [(count,), (count, 3)]:
@@ -41,23 +42,27 @@ def surface(
         faces, owners = np.vstack([faces[:, [0, 1, 2, 2]], walls]), np.r_[owners, beside]
     low, high = z.min(), z.max() if np.ptp(z) else z.max() + 1
     shade = Normalize(low, high)(z.mean(axis=1))
-    colours = colormaps["viridis_r" if high < -low / 100 else "viridis"](shade)
+    colours = style.scale(scale)(shade)
     if contact is not None:
-        colours = colormaps["Blues"](0.15 + 0.5 * shade)
         colours[mask_of(contact, count, "contact")] = to_rgba(style.CONTACT)
     lines = {"edgecolors": style.EDGE, "linewidths": 0.5 if count < 300 else 0.1}
     ax.add_collection3d(Poly3DCollection(faces, facecolors=colours[owners], **lines))
-    (x0, y0), (x1, y1) = mesh.points.min(axis=0), mesh.points.max(axis=0)
+    frame(ax, mesh, low, high)
+    style.titled(ax, title)
+
+
+def frame(ax: Any, mesh: Mesh, low: float, high: float, tall: float | None = None) -> None:
+    """Fit 3D axes to a mesh and a range of heights, which is drawn as long as `tall`."""
+    (x0, y0), (x1, y1) = mesh.points[:, :2].min(axis=0), mesh.points[:, :2].max(axis=0)
     ax.set(xlim=(x0, x1), ylim=(y0, y1), zlim=(low, high))
     ax.set_xlabel("x", labelpad=0)
     ax.set_ylabel("y", labelpad=2)
-    ax.set_box_aspect((x1 - x0, y1 - y0, 0.55 * max(x1 - x0, y1 - y0)), zoom=1.02)
+    ax.set_box_aspect((x1 - x0, y1 - y0, tall or 0.55 * max(x1 - x0, y1 - y0)), zoom=1.02)
     ax.tick_params(labelsize=9, pad=0)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
         axis.pane.set_alpha(0)
         style.few_ticks(axis)
     ax.yaxis.get_major_locator().set_params(prune="lower")  # it would collide with the x-axis
-    style.titled(ax, title)
 
 
 def _walls(mesh: Mesh, heights: Array) -> tuple[Array, Array]:

@@ -3,11 +3,15 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-CONTACT = "#E69F00"  # reserved for the contact zone
+from .._support.arguments import one_of
+
+CONTACT = "#E69F00"  # reserved for the contact zone, and for the pressure in it
 FREE = "#EAF2F8"
 EDGE = "#33414D"
 OBSTACLE = "#BFBFBF"
@@ -15,7 +19,22 @@ BLUE, RED, GREEN, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56
 SERIES = [(BLUE, "o"), (RED, "s"), (GREEN, "^"), (PURPLE, "D"), ("black", "v"), (SKY, "P")]
 AXIS_NAMES = "xyz"
 
+# One colour scale for each quantity, from small to large.
+SCALES: dict[str, Colormap] = {
+    "height": LinearSegmentedColormap.from_list("height", ["#DCEAF6", SKY, BLUE]),
+    "pressure": LinearSegmentedColormap.from_list(
+        "pressure", [FREE, "#FBD98A", CONTACT, "#B05A00", "#542300"]
+    ),
+    "flux": LinearSegmentedColormap.from_list("flux", ["#F7F1F7", "#E3B5D3", PURPLE, "#8A2F7A"]),
+    "error": colormaps["viridis"],
+}
+
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+
+
+def scale(name: str) -> Colormap:
+    one_of(name, SCALES, "scale")
+    return SCALES[name]
 
 
 def power_of_ten(value: float, _: Any = None) -> str:
@@ -37,9 +56,9 @@ def decades(axis: Axis, span: float) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def few_ticks(*axes: Axis, integer: bool = False) -> None:
+def few_ticks(*axes: Axis, integer: bool = False, most: int = 4) -> None:
     for axis in axes:
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=integer))
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer))
 
 
 def legend(ax: Axes, place: str = "best", **options: Any) -> None:
