@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from html import escape
@@ -33,6 +34,7 @@ class Table:
     """Columns of equal length, by name. NaN stands for no value.
 
     `formats` is the format of floats: one for all, or a mapping from some of the names.
+    With `math`, what stands between dollar signs in a name is TeX, as in "EOC of $e_u$".
 
     >>> Table({"h": [0.5, 0.25], "EOC": [float("nan"), 1.987]}, {"EOC": ".2f"})
        h   EOC
@@ -41,9 +43,15 @@ class Table:
     """
 
     def __init__(
-        self, columns: Mapping[str, Iterable[Any]], formats: str | Mapping[str, str] = ".4g"
+        self,
+        columns: Mapping[str, Iterable[Any]],
+        formats: str | Mapping[str, str] = ".4g",
+        *,
+        math: bool = False,
     ) -> None:
         self._columns = {str(name): list(values) for name, values in columns.items()}
+        # Each head as its text, a formula, text again, and so on.
+        self._heads = [re.split(r"\$([^$]+)\$", name) if math else [name] for name in self._columns]
         lengths = {name: len(values) for name, values in self._columns.items()}
         if len(set(lengths.values())) != 1:
             raise ValueError(f"a table needs columns of one length, not {lengths}")
@@ -76,10 +84,23 @@ class Table:
 
     def _repr_html_(self) -> str:
         def line(tag: str, row: Iterable[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in row) + "</tr>"
+            return "<tr>" + "".join(f"<{tag}>{html}</{tag}>" for html in row) + "</tr>"
 
-        head, body = line("th", self._columns), "".join(line("td", row) for row in self._rows)
-        return f'<table class="{NO_MATH}"><thead>{head}</thead><tbody>{body}</tbody></table>'
+        text, formula = f'<span class="{NO_MATH}">{{}}</span>', r'<span class="math">\({}\)</span>'
+        with_math = any(len(parts) > 1 for parts in self._heads)
+        heads = [
+            "".join(
+                ((text, formula)[i % 2] if with_math else "{}").format(escape(part))
+                for i, part in enumerate(parts)
+                if part
+            )
+            for parts in self._heads
+        ]
+        body = "".join(line("td", map(escape, row)) for row in self._rows)
+        quiet = f' class="{NO_MATH}"'
+        table, tbody = ("", quiet) if with_math else (quiet, "")
+        head = f"<thead>{line('th', heads)}</thead>"
+        return f"<table{table}>{head}<tbody{tbody}>{body}</tbody></table>"
 
     def _csv(self) -> str:
         def field(value: Any) -> str:
@@ -94,7 +115,7 @@ class Table:
         return text.getvalue()
 
     def _latex(self) -> str:
-        head = " & ".join(map(_latex_text, self._columns))
+        head = " & ".join(map(_latex_head, self._heads))
         body = [
             " & ".join(map(_latex_entry, values, row)) + r" \\"
             for values, row in zip(zip(*self._columns.values()), self._rows)
@@ -112,6 +133,14 @@ def _shown(value: Any, style: str) -> str:
         return "–"
     text = format(float(value), style)
     return text.removeprefix("-") if not text.strip("-0.") else text
+
+
+def _latex_head(parts: list[str]) -> str:
+    def formula(tex: str) -> str:
+        signs = (c if c.isascii() else _latex_text(c).strip("$") + " " for c in tex)
+        return f"${''.join(signs)}$"
+
+    return "".join((_latex_text, formula)[i % 2](part) for i, part in enumerate(parts))
 
 
 def _latex_entry(value: Any, text: str) -> str:
