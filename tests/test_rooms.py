@@ -12,9 +12,9 @@ from helpers import ROOT
 PARTS_OF_THE_METHOD = {"solver", "estimator", "examples"}
 BASE = {"_support", "numpy"}
 METHOD = BASE | {"method", "qp", "mesh", "data", "limits", "scipy"}
-PLOTS = METHOD | {"files", "matplotlib", "mpl_toolkits", "PIL"}
+PLOTS = METHOD | {"files", "matplotlib", "mpl_toolkits", "contourpy", "PIL"}
 MAY_IMPORT = {
-    "labs": PLOTS | {"plots", "ipywidgets"},
+    "labs": PLOTS | {"plots", "ipywidgets", "plotly"},
     "exercises": PLOTS | {"plots", "ipywidgets"},
     "plots": PLOTS,
     "files": METHOD | {"meshio"},
@@ -120,11 +120,12 @@ def test_the_top_level_is_short_and_the_map_shows_all_of_it():
     [
         ("crlib", ["numpy"]),
         ("crlib.plots", ["numpy", "matplotlib"]),
+        ("crlib.labs", ["numpy", "matplotlib", "ipywidgets"]),
         pytest.param("crlib_server", [], marks=pytest.mark.slow),
     ],
 )
 def test_heavy_libraries_load_on_first_use(module, loaded):
-    heavy = ["numpy", "matplotlib", "ipywidgets", "meshio", "h5py"]
+    heavy = ["numpy", "matplotlib", "ipywidgets", "plotly", "meshio", "h5py"]
     code = f"import sys, {module}; print(*[m for m in {heavy} if m in sys.modules])"
     assert (
         subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split() == loaded

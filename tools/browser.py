@@ -36,6 +36,7 @@ LAB_OPTIONS = [  # the page can be driven, and the server asks nobody for news o
 ]
 _NOTEBOOK = "window.jupyterapp.shell.currentWidget"
 _IDLE = f"{_NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'"
+_SHARP = "image.naturalWidth > 1500"
 
 
 def chromium() -> str | None:
@@ -107,27 +108,27 @@ class Lab:
         return list(found.all())
 
     def press(self, panel: Any, key: str, slider: int = 0) -> float:
-        """Press a key on a slider, and return the seconds until a new picture has loaded."""
+        """Press a key on a slider, and return the seconds until its first picture has loaded."""
         panel.scroll_into_view_if_needed()
         panel.locator(".noUi-handle").nth(slider).focus()
         panel.evaluate(
-            """panel => {
+            f"""panel => {{
                 window.delay = null;
-                panel.addEventListener('keydown', () => {
-                    const start = performance.now();
-                    const done = () => window.delay = performance.now() - start;
-                    panel.querySelector('img').addEventListener('load', done, {once: true});
-                }, {once: true, capture: true});
-            }"""
+                panel.addEventListener('keydown', () => {{
+                    const start = performance.now(), image = panel.querySelector('img');
+                    image.onload = () => {{
+                        if (!({_SHARP})) window.delay ??= performance.now() - start;
+                    }};
+                }}, {{once: true, capture: true}});
+            }}"""
         )
         self.page.keyboard.press(key)
         return float(self.page.wait_for_function("window.delay", polling=50).json_value()) / 1000
 
     def settle(self, panel: Any) -> None:
-        """Wait until the panel's run has ended."""
-        panel.locator(".progress").wait_for(state="hidden")
-        self.page.wait_for_timeout(300)
-        panel.locator(".progress").wait_for(state="hidden")
+        """Wait until the panel's run has ended, and its picture is the sharp one."""
+        image = panel.locator("img.widget-image").element_handle()
+        self.page.wait_for_function(f"image => {_SHARP}", arg=image, polling=50)
 
 
 @contextmanager

@@ -18,9 +18,11 @@ from ._push import push
 from ._race import race
 from ._rates import rates
 from ._slices import slices
+from ._view import View, view
 
 __all__ = [
     "Panel",
+    "View",
     "adaptive",
     "bases",
     "bench",
@@ -38,4 +40,5 @@ __all__ = [
     "race",
     "rates",
     "slices",
+    "view",
 ]

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from .. import plots
 from ..adaptivity import Step, afem
+from ..plots.windows import finest
 from . import _controls, _runs
 from ._canvas import Canvas
 from ._panel import Frame, Panel
@@ -19,8 +20,9 @@ def adaptive() -> Panel:
     def draw(steps: list[Step], index: int | None, left: Axes, middle: Axes, right: Axes) -> str:
         shown = steps[-1] if index is None else steps[: index + 1][-1]
         _controls.move(controls["step"], shown.index, len(steps) - 1)
-        plots.contact(left, shown.solution, f"contact zone, step {shown.index}")
-        plots.mesh(middle, shown.mesh, shown.marked, "marked cells")
+        detail = {"zoom": controls["zoom"].value, "centre": finest(steps[-1].mesh)}
+        plots.contact(left, shown.solution, f"contact zone, step {shown.index}", **detail)
+        plots.mesh(middle, shown.mesh, shown.marked, "marked cells", **detail)
         middle.set_ylabel("")
         series = {"η": [step.estimate.eta for step in steps]}
         plots.convergence(right, [step.unknowns for step in steps], series, -0.5, title="estimator")
@@ -43,6 +45,11 @@ def adaptive() -> Panel:
         "theta": _controls.theta(),
         "budget": _controls.budget(2500, [1000, 2500, 5000, 10000]),
         "step": _controls.whole("step", 0, 0, 1),
+        "zoom": _controls.zoom(),
     }
     canvas = Canvas((0.068, 0.33), (0.39, 0.652), (0.725, 0.98))
-    return Panel("the adaptive loop", controls, frames, canvas)._started()
+    alt = (
+        "An adaptive mesh with its contact zone, the same mesh with the cells that are marked "
+        "for refinement, and the estimator, which falls along a line as the unknowns grow."
+    )
+    return Panel("the adaptive loop", controls, frames, canvas, alt=alt)._started()

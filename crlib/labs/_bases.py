@@ -49,7 +49,11 @@ def bases() -> Panel:
         "pattern": _controls.choice("mesh", ["diagonal", "alternating", "jittered"]),
     }
     canvas = Canvas((0.0, 0.54), (0.58, 0.95), surface=0)
-    return Panel("basis functions", controls, frames, canvas)._started()
+    alt = (
+        "The graph of a side's Crouzeix–Raviart function, a roof that is 1 on the side and −1 at "
+        "the opposite vertices; and its Raviart–Thomas field, as arrows that cross that side only."
+    )
+    return Panel("basis functions", controls, frames, canvas, alt=alt)._started()
 
 
 def _tent(ax: Any, mesh: Mesh, heights: Array, patch: Array) -> None:

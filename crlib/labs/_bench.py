@@ -79,7 +79,9 @@ def bench(quantity: str = "energy") -> Panel:
         right: Axes,
     ) -> str:
         last = steps[-1]
-        plots.contact(left, last.solution, f"contact zone, mesh {last.index}")
+        plots.contact(
+            left, last.solution, f"contact zone, mesh {last.index}", zoom=controls["zoom"].value
+        )
         unknowns = [step.unknowns for step in steps]
         plots.convergence(middle, unknowns, _runs.columns(rows), slope, title=title)
         if quantity in _BEFORE_THE_SOLVER:
@@ -108,8 +110,13 @@ def bench(quantity: str = "energy") -> Panel:
         "alpha": _controls.alpha(),
         "pattern": _controls.pattern(),
         "problem": _controls.choice("problem", ["radial", "ball", "corner"], first),
+        "zoom": _controls.zoom(),
     }
-    return Panel("the bench", controls, frames, _canvas.three())._started()
+    alt = (
+        f"The last mesh of a run with its contact zone; the {title} against the unknowns, on "
+        "logarithmic axes; and a bar for the number of linear systems solved on each mesh."
+    )
+    return Panel("the bench", controls, frames, _canvas.three(), alt=alt)._started()
 
 
 def step_counts(ax: Axes, steps: list[Step], title: str = "active set steps") -> list[int]:

@@ -1,11 +1,14 @@
 """A panel's one figure, which is drawn on again and again."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.transforms import offset_copy
 
-from ..plots.pictures import DPI, WIDTH, Picture
+from ..plots.pictures import DPI, SHARP, WIDTH, Picture, encoded
+from ._stamps import Stamps
 
 _HEIGHT = 3.25  # inches
 
@@ -18,6 +21,8 @@ class Canvas:
 
     def __init__(self, *places: tuple[float, float], surface: int | None = None) -> None:
         self.figure = Picture((WIDTH, _HEIGHT), DPI)
+        self._size = int(self.figure.bbox.width), int(self.figure.bbox.height)
+        self._stamps = Stamps(*self._size, DPI)
         self._axes = [
             self.figure.add_axes(
                 (left, 0.16, right - left, 0.74), projection="3d" if i == surface else None
@@ -54,8 +59,22 @@ class Canvas:
             ax.set_ylabel("")
         return self._axes
 
-    def png(self) -> bytes:
-        return self.figure.png(compression=1)
+    def quick(self) -> bytes:
+        """The picture as a PNG, as soon as can be."""
+        for ax in self._axes:
+            self._stamps.adopt(ax)
+        self._stamps.renderer.clear()
+        self.figure.draw(self._stamps.renderer)
+        return encoded(self._stamps.renderer, compression=1)
+
+    def sharp(self) -> Iterator[bytes]:
+        """The PNG for a dense screen comes last. Before it come pauses, in which one may stop."""
+        renderer = RendererAgg(SHARP * self._size[0], SHARP * self._size[1], SHARP * DPI)
+        for part in [self.figure.patch, *self._axes]:
+            with self.figure.dense(SHARP):
+                part.draw(renderer)
+            yield b""
+        yield encoded(renderer, compression=1, last=True)
 
 
 def two() -> Canvas:

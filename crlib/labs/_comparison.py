@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from .. import errors, p1, plots, quadrature
 from .._support.arrays import Array, largest
 from ..conforming import solve_conforming
-from ..plots import style
+from ..plots import maps, style
 from ..problem import Problem
 from ..solution import Solution
 from ..solver import solve
@@ -46,7 +46,11 @@ def comparison() -> Panel:
         "against": _controls.choice("error against", ["unknowns", "cells"]),
     }
     canvas = Canvas((0.068, 0.33), (0.39, 0.652), (0.725, 0.98))
-    return Panel("two elements", controls, frames, canvas)._started()
+    alt = (
+        "The cells in contact for Crouzeix–Raviart elements, the nodes in contact for P1 elements "
+        "on the same mesh, and the errors of both gradients under refinement."
+    )
+    return Panel("two elements", controls, frames, canvas, alt=alt)._started()
 
 
 def _levels(name: str) -> Iterator[_Level]:
@@ -73,6 +77,7 @@ def _draw(levels: list[_Level], against: str, left: Axes, middle: Axes, right: A
     plots.mesh(middle, mesh, title="P1: nodes in contact")
     size = 110 * np.sqrt(1 / len(mesh.cells))
     middle.plot(*mesh.points[last.touching].T, "o", color=style.CONTACT, ms=min(size, 7), mew=0)
+    maps.free_boundary(middle, last.solution.problem)
     middle.set_ylabel("")
     for i, (name, (colour, marker)) in enumerate(zip(("CR", "P1"), style.SERIES)):
         x = [

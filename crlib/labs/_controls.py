@@ -8,8 +8,10 @@ import ipywidgets as widgets
 from ..domains import PATTERNS
 
 
-def look(width: str = "310px") -> dict[str, Any]:
-    return {"style": {"description_width": "84px"}, "layout": {"width": width}}
+def look(share: float = 1 / 3, label: int = 84) -> dict[str, Any]:
+    """For a control that takes a share of a row, with so many pixels for its label."""
+    width = {"width": f"calc({100 * share:.2f}% - 6px)", "min_width": f"{720 * share:.0f}px"}
+    return {"style": {"description_width": f"{label}px"}, "layout": width}
 
 
 def choice(label: str, options: Iterable[str] | Mapping[str, Any], value: Any = None) -> Any:
@@ -48,6 +50,12 @@ def budget(value: int, options: Iterable[int]) -> Any:
     """The most unknowns that a run may reach."""
     listed = [(f"{count:,}", count) for count in options]
     return widgets.SelectionSlider(description="unknowns ≤", options=listed, value=value, **look())
+
+
+def zoom() -> Any:
+    """How much the maps are magnified, around the smallest cells."""
+    listed = [(f"{2**k} ×", 2**k) for k in range(9)]
+    return widgets.SelectionSlider(description="zoom", options=listed, **look())
 
 
 def move(slider: Any, value: int, last: int) -> None:

@@ -63,4 +63,9 @@ def duality_gap() -> Panel:
         "lift": _controls.real("bump s", 0.3, -1, 1, 0.05),
         "turn": _controls.real("swirl t", 0.5, -1, 1, 0.05),
     }
-    return Panel("the duality gap", controls, frames, Canvas((0.07, 0.42), (0.54, 0.97)))._started()
+    alt = (
+        "A field as arrows over the cells in contact; and two energies, the primal one above and "
+        "the dual one below, which meet only where neither solution is perturbed."
+    )
+    canvas = Canvas((0.07, 0.42), (0.54, 0.97))
+    return Panel("the duality gap", controls, frames, canvas, alt=alt)._started()

@@ -52,4 +52,9 @@ def efficiency() -> Panel:
         "theta": _controls.theta(),
         "function": _controls.choice("function v", _FUNCTIONS),
     }
-    return Panel("efficiency", controls, frames, Canvas((0.07, 0.48), (0.56, 0.98)))._started()
+    alt = (
+        "The energy error, the bracket's width and the squared estimator against the unknowns; "
+        "and both bounds divided by the error, above a line at 1."
+    )
+    canvas = Canvas((0.07, 0.48), (0.56, 0.98))
+    return Panel("efficiency", controls, frames, canvas, alt=alt)._started()

@@ -27,9 +27,9 @@ def indicators() -> Panel:
         true = errors.a_posteriori(step.estimate)
         local, values = true.v / 2 + true.u + true.complementarity, getattr(step.estimate, part)
         top = max(step.estimate.indicators.max(), step.estimate.oscillation.max())
-        limits = (1e-4 * top, top)
-        plots.cells(left, step.mesh, values, f"computed: {_PARTS[part][1]}", True, limits)
-        plots.cells(right, step.mesh, local, "true error, squared", True, limits)
+        look = {"log": True, "limits": (1e-4 * top, top), "zoom": controls["zoom"].value}
+        plots.cells(left, step.mesh, values, f"computed: {_PARTS[part][1]}", **look)
+        plots.cells(right, step.mesh, local, "true error, squared", **look)
         return f"The left map sums to {values.sum():.3g}, the right one to {local.sum():.3g}."
 
     def frames(problem: str, part: str, step: int) -> Iterator[Frame]:
@@ -42,5 +42,10 @@ def indicators() -> Panel:
         "problem": _controls.choice("problem", ["corner", "pyramid", "ball", "radial"]),
         "part": _controls.choice("part", {names[0]: key for key, names in _PARTS.items()}),
         "step": _controls.whole("mesh", 7, 0, 12),
+        "zoom": _controls.zoom(),
     }
-    return Panel("estimator and error", controls, frames, _canvas.two_maps())._started()
+    alt = (
+        "Two maps of one mesh with one logarithmic colour scale: a part of the estimator on each "
+        "cell, and the true error on each cell."
+    )
+    return Panel("estimator and error", controls, frames, _canvas.two_maps(), alt=alt)._started()

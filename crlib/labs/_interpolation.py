@@ -52,7 +52,9 @@ def interpolation() -> Panel:
         norms = np.sqrt([values.sum() for values in local])
 
         def draw(left: Axes, right: Axes) -> str:
-            plots.cells(left, meshes[level], np.sqrt(local[level]), "error on each cell")
+            plots.cells(
+                left, meshes[level], np.sqrt(local[level]), "error on each cell", scale="error"
+            )
             slope = 2 if error == "Crouzeix–Raviart, in L²" else 1
             plots.convergence(right, h, {_ERRORS[error]: norms}, slope, "mesh size h", "error in Ω")
             right.plot(h[level], norms[level], "o", ms=11, mfc="none", color="black")
@@ -66,7 +68,11 @@ def interpolation() -> Panel:
         "error": _controls.choice("interpolant", list(_ERRORS), "Crouzeix–Raviart, gradient"),
         "level": _controls.whole("level", 3, 0, _LEVELS[-1]),
     }
-    return Panel("interpolation errors", controls, frames, _canvas.two())._started()
+    alt = (
+        "A map of the interpolation error on each cell, and the whole error against the mesh "
+        "size on logarithmic axes, with a triangle for the predicted slope."
+    )
+    return Panel("interpolation errors", controls, frames, _canvas.two(), alt=alt)._started()
 
 
 def interpolation_errors(mesh: Mesh, v: _Function, gradient: _Function) -> Array:

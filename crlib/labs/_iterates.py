@@ -34,6 +34,7 @@ def iterates() -> Panel:
             _controls.move(controls["step"], shown.step, len(found))
         colour = style.CONTACT if shown.converged else style.SKY
         maps.two_colours(left, shown.mesh, shown.active, colour)
+        maps.free_boundary(left, shown.problem)
         style.titled(left, f"active set of step {shown.step}")
         steps, counts = (
             np.arange(1, len(found) + 1),
@@ -69,7 +70,11 @@ def iterates() -> Panel:
         "alpha": _controls.alpha(),
         "step": _controls.whole("step", 1, 1, 2),
     }
-    return Panel("active set iterates", controls, frames, _canvas.two())._started()
+    alt = (
+        "A map of one step's active set, with marks on the cells that will leave or join it; and "
+        "the numbers of such cells, which fall to zero from step to step."
+    )
+    return Panel("active set iterates", controls, frames, _canvas.two(), alt=alt)._started()
 
 
 def _wrong(iterate: Iterate) -> tuple[Array, Array]:

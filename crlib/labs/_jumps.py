@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from .. import duality, plots
-from ..plots import maps
+from ..plots import maps, style
 from ..solver import solve
 from . import _canvas, _controls, _runs
 from ._panel import Frame, Panel
@@ -32,7 +32,8 @@ def jumps() -> Panel:
             plots.mesh(right, mesh, title="normal jump across each side")
             shown = sizes > 1e-10
             segments = list(mesh.points[mesh.sides[shown]])
-            lines = LineCollection(segments, array=sizes[shown], cmap="magma_r", lw=3 - level / 2)
+            colours = style.scale("flux")
+            lines = LineCollection(segments, array=sizes[shown], cmap=colours, lw=3 - level / 2)
             lines.set_clim(0, top)
             right.add_collection(lines, autolim=False)
             maps.colour_bar(right, lines)
@@ -45,4 +46,8 @@ def jumps() -> Panel:
         "pattern": _controls.pattern(),
         "level": _controls.whole("level", 1, 0, 3),
     }
-    return Panel("normal jumps", controls, frames, _canvas.two_maps())._started()
+    alt = (
+        "The contact zone, a rough disc; and the same mesh, on which each side is coloured by the "
+        "jump of the flux's normal component."
+    )
+    return Panel("normal jumps", controls, frames, _canvas.two_maps(), alt=alt)._started()

@@ -3,12 +3,12 @@
 A panel's `frames` function turns the controls' values into a sequence of frames. In a kernel,
 the frames are computed by a task that pauses after each. That lets the kernel read the next
 control change, which cancels the task: no run waits for another, and no second thread draws.
+Frames are drawn quickly; when the controls have come to rest, the last is drawn again, sharply.
 """
 
 import asyncio
 import time
 import warnings
-from base64 import b64encode
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from html import escape
@@ -20,11 +20,14 @@ import ipywidgets as widgets
 from .. import plots
 from .._support.summary import NO_MATH
 from ..files.atomic import FilePath
+from ..plots.pictures import Bundle
 from ..qp.program import SolverError
 from ._canvas import Canvas
 
 _PAUSE = 0.004  # seconds in which the kernel may read messages
 _BETWEEN_PICTURES = 0.1  # seconds of computing, so that drawing does not dominate a run
+_REST = 0.4  # seconds without a change, after which the picture is made sharp
+_WINDOW = "calc(100vh - 130px)"  # the height that JupyterLab's bars leave to a notebook
 
 
 class Frame(NamedTuple):
@@ -36,7 +39,8 @@ class Panel:
     """Controls above a picture. Panels are made by the functions of `crlib.labs`.
 
     `controls` maps names to widgets, so `panel.controls["theta"].value = 0.3` moves a slider.
-    `caption` and `error` are the texts under the picture.
+    `caption` and `error` are the texts under the picture. A control named "zoom" only has the
+    last frame drawn again. `alt` is the picture's text alternative.
     """
 
     def __init__(
@@ -46,25 +50,34 @@ class Panel:
         frames: Callable[..., Iterator[Frame]],
         canvas: Canvas,
         extras: Sequence[widgets.Widget] = (),
+        *,
+        alt: str = "",
     ) -> None:
         self.controls, self.caption, self.error = dict(controls), "", ""
         self._name, self._frames, self._canvas = name, frames, canvas
         self._notes: list[str] = []
         self._task: asyncio.Task[None] | None = None
-        self._muted = False
+        self._shown: Frame | None = None
+        self._muted = self._running = False
+        canvas.figure.alt = alt
         try:
             self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
         except RuntimeError:
             self._loop = None
 
-        wide = {"width": "100%", "max_width": "1000px", "margin": "0"}
-        self._image = widgets.Image(format="png", layout={**wide, "object_fit": "contain"})
-        self._progress = widgets.FloatProgress(max=1, layout={**wide, "height": "16px"})
+        # In a low window the picture shrinks, so that controls and caption stay in sight.
+        wide = {"width": "100%", "max_width": "1000px", "margin": "0", "flex": "0 0 auto"}
+        yielding = {"flex": "0 1 auto", "min_height": "200px", "object_fit": "contain"}
+        self._image = widgets.Image(format="png", tooltip=alt, layout=wide | yielding)
+        self._progress = widgets.FloatProgress(max=1, layout={**wide, "height": "8px"})
         self._text = widgets.HTML(layout=wide)
-        row = widgets.Box(list(controls.values()), layout={**wide, "flex_flow": "row wrap"})
-        self._view = widgets.VBox([row, self._progress, self._image, self._text, *extras])
-        for control in controls.values():
-            control.observe(self._changed, "value")
+        self._row = widgets.Box([*controls.values()], layout={**wide, "flex_flow": "row wrap"})
+        parts = [self._row, self._progress, self._image, self._text]
+        self._view = widgets.VBox(parts, layout={"max_height": _WINDOW})
+        if extras:
+            self._view = widgets.VBox([self._view, *extras])
+        for key, control in controls.items():
+            control.observe(self._zoomed if key == "zoom" else self._changed, "value")
 
     def save(self, path: FilePath) -> Path:
         """Write the current picture as .pdf or .png."""
@@ -73,10 +86,12 @@ class Panel:
     def __repr__(self) -> str:
         return f"<panel: {self._name}>"
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **options: Any) -> Bundle:
         """The widget, and a still for readers without a kernel."""
-        still = {"image/png": b64encode(self._image.value).decode()} if self._image.value else {}
-        return {**self._view._repr_mimebundle_(**options), **still, "text/plain": repr(self)}
+        data, metadata = self._canvas.figure.bundle(self._image.value, repr(self))
+        if not self._image.value:
+            data, metadata = {"text/plain": repr(self)}, {}
+        return self._view._repr_mimebundle_(**options) | data, metadata
 
     def _started(self) -> "Panel":
         """Compute the first picture to its end, so that the still shows a result."""
@@ -94,51 +109,75 @@ class Panel:
             self._muted = before
 
     def _changed(self, _: Any = None) -> None:
+        self._start(self._run)
+
+    def _zoomed(self, _: Any = None) -> None:
+        if not self._running:  # or else the run's next picture shows it
+            self._start(self._again)
+
+    def _start(self, work: Callable[[bool], Iterator[None]]) -> None:
         if self._muted:
             return
         if self._loop is None or self._loop.is_closed():
-            self._started()
+            list(work(False))
         else:
-            self._loop.call_soon_threadsafe(self._restart)
+            self._running = work == self._run
+            self._loop.call_soon_threadsafe(self._restart, work)
 
-    def _restart(self) -> None:
+    def _restart(self, work: Callable[[bool], Iterator[None]]) -> None:
         if self._task is not None:
             self._task.cancel()
-        self._task = asyncio.ensure_future(self._play())
+        self._task = asyncio.ensure_future(self._play(work))
 
-    async def _play(self) -> None:
+    async def _play(self, work: Callable[[bool], Iterator[None]]) -> None:
         await asyncio.sleep(_PAUSE)
-        for _ in self._run(live=True):
+        for _ in work(True):
             await asyncio.sleep(_PAUSE)
+        await asyncio.sleep(_REST)
+        if self._shown is not None:
+            for png in self._canvas.sharp():
+                self._image.value = png or self._image.value
+                await asyncio.sleep(_PAUSE)
+
+    def _again(self, live: bool) -> Iterator[None]:
+        if self._shown is not None:
+            self._paint(self._shown, live)
+        yield
 
     def _run(self, live: bool) -> Iterator[None]:
-        self.error, self._notes = "", []
-        pending, painted = None, -float("inf")
+        self.error, self._notes, self._running = "", [], live
+        latest, painted, zoom = None, -float("inf"), self._zoom()
         with self._reporting():
-            frames = self._frames(**{name: c.value for name, c in self.controls.items()})
+            values = {name: c.value for name, c in self.controls.items() if name != "zoom"}
+            frames = self._frames(**values)
         while not self.error:
             frame = None
             with self._reporting():
                 frame = next(frames, None)
             if frame is None:
                 break
-            pending = frame
+            latest = frame
             if live:
+                if time.perf_counter() - painted >= _BETWEEN_PICTURES:
+                    self._paint(frame, live)
+                    latest, painted, zoom = None, time.perf_counter(), self._zoom()
                 self._progress.value = frame.progress
                 self._progress.layout.visibility = "visible" if frame.progress < 1 else "hidden"
-                if time.perf_counter() - painted >= _BETWEEN_PICTURES:
-                    self._paint(frame)
-                    pending, painted = None, time.perf_counter()
             yield
-        if pending is not None:
-            self._paint(pending)
-        self._progress.layout.visibility = "hidden"
+        if latest := latest or (self._shown if zoom != self._zoom() else None):
+            self._paint(latest, live)
+        self._progress.layout.visibility, self._running = "hidden", False
         self._write()
 
-    def _paint(self, frame: Frame) -> None:
+    def _zoom(self) -> Any:
+        return self.controls["zoom"].value if "zoom" in self.controls else None
+
+    def _paint(self, frame: Frame, live: bool) -> None:
+        self._shown = None  # if drawing fails, the figure is no longer the picture
         with self._reporting(), self._quietly():
             self.caption = frame.draw(*self._canvas.wiped())
-            self._image.value = self._canvas.png()
+            self._image.value = self._canvas.quick() if live else [*self._canvas.sharp()][-1]
+            self._shown = frame
         self._write()
 
     @contextmanager

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from .. import examples, plots
 from .._support.arrays import Array
-from ..plots import style
+from ..plots import maps, style
 from ..solver import solve, solve_penalized
 from . import _canvas, _controls
 from ._panel import Frame, Panel
@@ -16,7 +16,7 @@ _EXPONENTS = np.linspace(0, -3, 7)
 
 
 def penalty() -> Panel:
-    """The multiplier λ_ε of the penalised radial problem, and its distance from λ_h."""
+    """The pressure −λ_ε of the penalised radial problem, and its distance from −λ_h."""
     problem = examples.radial().refined(3)
     mesh, limit = problem.mesh, solve(problem)
 
@@ -31,8 +31,9 @@ def penalty() -> Panel:
         multiplier, depth, distance = measured(epsilon)
 
         def draw(left: Axes, right: Axes) -> str:
-            limits = (limit.multiplier.min(), 0)
-            plots.cells(left, mesh, multiplier, r"multiplier $\lambda_\varepsilon$", limits=limits)
+            title, limits = r"pressure $-\lambda_\varepsilon$", (0, -limit.multiplier.min())
+            plots.cells(left, mesh, -multiplier, title, limits=limits, scale="pressure")
+            maps.free_boundary(left, problem)
             series = {
                 "deepest penetration": depths,
                 r"$\|\lambda_\varepsilon - \lambda_h\|$": distances,
@@ -49,4 +50,8 @@ def penalty() -> Panel:
 
     controls = {"epsilon": _controls.logarithmic("ε", 0.1, -3, 0, 0.25)}
     controls["epsilon"].readout_format = ".2g"
-    return Panel("the penalty", controls, frames, _canvas.two())._started()
+    alt = (
+        "A map of the springs' pressure, which fills a disc; and the depth of the penetration and "
+        "the distance from the limit, which both fall with ε."
+    )
+    return Panel("the penalty", controls, frames, _canvas.two(), alt=alt)._started()

@@ -20,9 +20,14 @@ from ._panel import Frame, Panel
 from ._presets import DOMAINS, PRESETS
 from ._slices import slice_position
 from ._verdicts import MARKINGS, Verdict
+from ._view import view
 
 _OWN_MESH, _OWN_PROBLEM, _NO_GROUP = "your mesh file", "your own", ""
 _FIELDS = {"load": "load f", "obstacle": "obstacle χ", "dirichlet": "boundary g"}
+_ALT = (
+    "The last mesh of an adaptive run with its contact zone; the estimator against the unknowns; "
+    "and the upper and lower bounds on the energy, which approach each other."
+)
 
 
 def playground(mesh_file: FilePath | None = None) -> Panel:
@@ -41,28 +46,43 @@ class _Playground(Panel):
         self._opening = False
         self._uploaded: Any = None
         self._code, self._listing = "", widgets.HTML()
+        self._space = widgets.Output(layout={"max_width": "1000px"})
         self._upload = widgets.FileUpload(description="Upload a mesh", multiple=True)
         self._button = widgets.Button(description="Show the code")
-        typed = {"continuous_update": False, **_controls.look("940px")}
+        self._turn = widgets.Button(description="Turn and zoom")
+        typed = {
+            name: widgets.Text(description=label, continuous_update=False, **_controls.look(share))
+            for (name, label), share in zip(_FIELDS.items(), (0.25, 0.5, 0.25))
+        }
         controls = {
             "preset": _controls.choice("preset", [*PRESETS, _OWN_PROBLEM]),
             "domain": _controls.choice("domain", [*DOMAINS, *[_OWN_MESH] * bool(self._own)]),
             "budget": _controls.budget(8000, [1000, 2000, 4000, 8000, 16000]),
-            **{name: widgets.Text(description=label, **typed) for name, label in _FIELDS.items()},
+            **typed,
             "theta": _controls.theta(0.6),
             "alpha": _controls.alpha(),
-            "share": _controls.real("slice (3D)", 0.55, 0, 1, 0.025),
             "mark_by": _controls.choice("mark by", MARKINGS),
-            "neumann": widgets.SelectMultiple(description="Neumann", rows=4, **_controls.look()),
+            "zoom": _controls.zoom(),
+            "share": _controls.real("slice (3D)", 0.55, 0, 1, 0.025),
+            "neumann": widgets.SelectMultiple(description="Neumann", rows=3, **_controls.look()),
         }
         # These observers come first, so that the controls agree before a run starts.
         controls["preset"].observe(self._take_preset, "value")
         controls["domain"].observe(self._take_domain, "value")
         canvas = Canvas((0.068, 0.345), (0.42, 0.645), (0.74, 0.98))
-        super().__init__("the playground", controls, self._computed, canvas, [self._listing])
-        self._view.children[0].children += (self._upload, self._button)
+        extras = [self._listing, self._space]
+        super().__init__("the playground", controls, self._computed, canvas, extras, alt=_ALT)
+        # The buttons fill the room beside the list of groups.
+        *rows, zoom, share, neumann = self._row.children
+        for slider in (zoom, share):
+            slider.layout.width = "calc(50% - 6px)"
+        corner = {"flex_flow": "row wrap", "width": "66.6%", "min_width": "490px"}
+        beside = widgets.Box([zoom, share, self._upload, self._button, self._turn], layout=corner)
+        self._upload.layout.margin = "2px 2px 2px 94px"
+        self._row.children = (*rows, beside, neumann)
         self._upload.observe(self._take_upload, "value")
         self._button.on_click(self._show_code)
+        self._turn.on_click(self._show_view)
         with self._quietly():
             self._take_preset()
             if self._own:
@@ -147,7 +167,7 @@ class _Playground(Panel):
         code = _code(self._source.code, texts, neumann, options)
         for steps in self._steps.growing((self._source.mesh, code, preset), start):
             if self._verdict is None or self._verdict.step.solution is not steps[-1].solution:
-                self._verdict = Verdict(steps[-1])
+                self._verdict, self._space.outputs = Verdict(steps[-1]), ()
             draw = partial(self._draw, steps[:-1], values, code)
             yield Frame(partial(draw, self._verdict), _runs.progress(steps, values["budget"]))
             if self._opening and 1.5 * steps[-1].unknowns > values["budget"]:
@@ -162,12 +182,14 @@ class _Playground(Panel):
         self, earlier: list[Step], values: dict[str, Any], code: str, verdict: Verdict, *axes: Axes
     ) -> str:
         (left, middle, right), last, steps = axes, verdict.step, [*earlier, verdict.step]
+        zoom = self.controls["zoom"].value
         position = slice_position(last.mesh, 2, values["share"]) if last.mesh.dim == 3 else None
-        plots.contact(left, last.solution, position=position)
+        plots.contact(left, last.solution, position=position, zoom=zoom)
         unknowns, eta = [step.unknowns for step in steps], [step.estimate.eta for step in steps]
         plots.convergence(middle, unknowns, {"η": eta}, -1 / last.mesh.dim, title="estimator")
         plots.bracket(right, steps)
         cut = "" if position is None else f", position={position!r}"
+        cut += f", zoom={zoom}" * (zoom > 1)
         drawing = f"crlib.plots.contact(ax, steps[-1].solution{cut})"
         proving = ["proof = crlib.certify(steps[-1].solution)"] * bool(last.certificate)
         self._code = "\n".join([code, *proving, "fig, ax = crlib.plots.figure()", drawing, "fig"])
@@ -182,6 +204,16 @@ class _Playground(Panel):
     def _show_code(self, _: Any = None) -> None:
         style = "line-height:1.4;user-select:all;padding:8px;background:var(--jp-layout-color2)"
         self._listing.value = f'<pre class="{NO_MATH}" style="{style}">{escape(self._code)}</pre>'
+
+    def _show_view(self, _: Any = None) -> None:
+        """The last mesh's solution under the panel, until the next run."""
+        if self._verdict is not None:
+            with self._reporting():
+                data, metadata = view(self._verdict.step.estimate)._repr_mimebundle_()
+                output = {"output_type": "display_data", "data": data, "metadata": metadata}
+                self._space.outputs = ()
+                self._space.outputs = (output,)
+            self._write()
 
 
 def _read(label: str, text: str, dim: int) -> Any:

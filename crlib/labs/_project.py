@@ -13,6 +13,7 @@ from .._support.arrays import Array, one_each
 from ..adaptivity import afem
 from ..mesh import Mesh
 from ..plots import curves, maps, style
+from ..plots.windows import window
 from ..problem import Problem
 from . import _controls, _runs
 from ._canvas import Canvas
@@ -40,10 +41,12 @@ def project(loop: Callable[..., Any] | None = None) -> Panel:
     if loop is not None and not callable(loop):
         raise ValueError("project needs the function itself, as in project(adaptive_loop)")
 
+    def draw(own: list[_Step], ours: list[_Step], start: Problem, *axes: Axes) -> str:
+        return _draw(own, ours, start, controls["zoom"].value, *axes)
+
     def frames(theta: float, problem: str, budget: int) -> Iterator[Frame]:
         start, ours = _runs.example(problem), []
         own: list[_Step] = []
-        exact = errors.exact_of(start).energy or 0.0
         theirs = _steps(loop, start, theta, budget)
         for step in afem(start, theta, _runs.MAX_STEPS, max_unknowns=budget):
             bounds = step.estimate
@@ -51,18 +54,23 @@ def project(loop: Callable[..., Any] | None = None) -> Panel:
                 _Step(step.mesh, step.solution.multiplier, bounds.eta, bounds.lower, bounds.upper)
             )
             own += islice(theirs, 1)
-            yield Frame(partial(_draw, list(own), list(ours), exact), _runs.progress(ours, budget))
+            yield Frame(partial(draw, list(own), list(ours), start), _runs.progress(ours, budget))
         for late in theirs:
             own.append(late)
-            yield Frame(partial(_draw, list(own), ours, exact), _runs.progress(own, budget))
+            yield Frame(partial(draw, list(own), ours, start), _runs.progress(own, budget))
 
     controls = {
         "theta": _controls.theta(),
         "problem": _controls.choice("problem", ["pyramid", "corner"]),
         "budget": _controls.budget(2000, [1000, 2000, 4000, 8000]),
+        "zoom": _controls.zoom(),
     }
     canvas = Canvas((0.068, 0.33), (0.405, 0.655), (0.735, 0.985))
-    return Panel("your adaptive loop", controls, frames, canvas)._started()
+    alt = (
+        "The last mesh of your loop with its contact zone; its estimator against the unknowns, "
+        "beside crlib's; and both runs' brackets, which close in on the exact energy."
+    )
+    return Panel("your adaptive loop", controls, frames, canvas, alt=alt)._started()
 
 
 def _steps(
@@ -83,11 +91,11 @@ def _steps(
             return
 
 
-def _draw(
-    own: list[_Step], ours: list[_Step], exact: float, left: Axes, middle: Axes, right: Axes
-) -> str:
-    last = (own or ours)[-1]
-    maps.two_colours(left, last.mesh, last.multiplier < 0, style.CONTACT)
+def _draw(own: list[_Step], ours: list[_Step], start: Problem, zoom: float, *axes: Axes) -> str:
+    (left, middle, right), last = axes, (own or ours)[-1]
+    exact, shown = errors.exact_of(start).energy or 0.0, window(last.mesh, zoom=zoom)
+    maps.two_colours(left, last.mesh, last.multiplier < 0, style.CONTACT, shown)
+    maps.free_boundary(left, start, shown)
     style.titled(left, f"{'your' if own else 'crlib’s'} last mesh")
     runs: list[tuple[str, list[_Step], dict[str, Any]]]
     runs = [("crlib", ours, {"color": "0.55", "ls": "--"})]

@@ -26,7 +26,8 @@ def push() -> Panel:
 
         def draw(left: Axes, right: Axes) -> str:
             plots.contact(left, solution, "contact zone (orange)")
-            plots.cells(right, mesh, smoothed, "pressure −λ, smoothed", limits=(0, 11))
+            title = "pressure −λ, smoothed"
+            plots.cells(right, mesh, smoothed, title, limits=(0, 11), scale="pressure")
             if mesh.dim == 1:
                 left.set_ylim(-1.2, 1.2)
                 right.set(xlim=(-1, 1), ylim=(-0.3, 9), yticks=range(0, 9, 2))
@@ -43,4 +44,9 @@ def push() -> Panel:
         "height": _controls.real("height c", 0.5, -0.5, 0.95, 0.05),
         "load": _controls.real("load f", 0, -6, 2, 0.25),
     }
-    return Panel("push the obstacle and the load", controls, frames, _canvas.two_maps())._started()
+    alt = (
+        "A string or a membrane on a hill, with the contact zone around the top; and the "
+        "pressure, which is constant in that zone and zero outside."
+    )
+    name = "push the obstacle and the load"
+    return Panel(name, controls, frames, _canvas.two_maps(), alt=alt)._started()

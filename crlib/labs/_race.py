@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from .. import plots
 from ..adaptivity import Step, afem
+from ..plots.windows import finest
 from . import _controls, _runs
 from ._canvas import Canvas
 from ._panel import Frame, Panel
@@ -19,9 +20,9 @@ def race() -> Panel:
     def draw(
         uniform: list[Step], adapted: list[Step], left: Axes, middle: Axes, right: Axes
     ) -> str:
-        told = []
+        told, detail = [], {"zoom": controls["zoom"].value, "centre": finest(adapted[-1].mesh)}
         for ax, name, steps in [(left, "uniform", uniform), (middle, "adaptive", adapted)]:
-            plots.contact(ax, steps[-1].solution, name)
+            plots.contact(ax, steps[-1].solution, name, **detail)
             unknowns, eta = [step.unknowns for step in steps], [step.estimate.eta for step in steps]
             slope = None if ax is left else -0.5
             plots.convergence(
@@ -50,6 +51,11 @@ def race() -> Panel:
         "problem": _controls.choice("problem", ["pyramid", "corner", "ball"]),
         "theta": _controls.theta(),
         "budget": _controls.budget(6500, [1600, 3200, 6500, 13000]),
+        "zoom": _controls.zoom(),
     }
     canvas = Canvas((0.068, 0.33), (0.39, 0.652), (0.725, 0.98))
-    return Panel("adaptive beside uniform", controls, frames, canvas)._started()
+    alt = (
+        "A uniform and an adaptive mesh of like size, with their contact zones; and the estimators "
+        "of both runs against the unknowns."
+    )
+    return Panel("adaptive beside uniform", controls, frames, canvas, alt=alt)._started()

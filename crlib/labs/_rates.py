@@ -64,4 +64,8 @@ def rates() -> Panel:
         "times": _controls.whole("refinements", 3, 2, 4),
         "quantity": _controls.choice("error", {v[0]: key for key, v in _QUANTITIES.items()}),
     }
-    return Panel("a priori rates", controls, frames, _canvas.two())._started()
+    alt = (
+        "The contact zone on the finest mesh; and an error against the mesh size on logarithmic "
+        "axes, with a triangle for the predicted slope."
+    )
+    return Panel("a priori rates", controls, frames, _canvas.two(), alt=alt)._started()

@@ -26,8 +26,8 @@ def slices(solution: Solution) -> Panel:
 
         def draw(left: Axes, right: Axes) -> str:
             plots.contact(left, solution, axis=axis, position=position)
-            title, limits = "height above the obstacle", (0, top)
-            plots.cells(right, mesh, gap, title, limits=limits, axis=axis, position=position)
+            title = "height above the obstacle"
+            plots.cells(right, mesh, gap, title, False, (0, top), axis, position, scale="height")
             return f"{solution.contact.sum():,} of {len(gap):,} tetrahedra are in contact."
 
         yield Frame(draw)
@@ -36,7 +36,10 @@ def slices(solution: Solution) -> Panel:
         "share": _controls.real("slice", 0.55, 0, 1, 0.025),
         "axis": _controls.choice("across", {"z": 2, "y": 1, "x": 0}),
     }
-    return Panel("a slice", controls, frames, _canvas.two_maps())._started()
+    alt = (
+        "A plane through a 3D solution, twice: its contact zone, and its height over the obstacle."
+    )
+    return Panel("a slice", controls, frames, _canvas.two_maps(), alt=alt)._started()
 
 
 def slice_position(mesh: Mesh, axis: int, share: float) -> float:

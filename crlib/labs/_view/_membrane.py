@@ -1,0 +1,188 @@
+"""A 2D solution: the membrane over its obstacle, and the mesh from above."""
+
+from typing import Any
+
+import numpy as np
+
+from ... import cr
+from ..._support.arrays import Array
+from ...estimator import Estimate
+from ...mesh import Mesh
+from ...plots import bodies, maps, style, windows
+from . import _scene
+from ._scene import Mode, Trace
+
+_EDGED = 12_000  # more cells with edges would hide the surface, and slow it down
+_TURN = "Drag to turn, scroll to zoom."
+_ASIDE = [0, 1e-4]  # the part of the figure that is left to the axes that are not in use
+_IN_SPACE = {"scene.domain.x": [0, 1], "scene.domain.y": [0, 1]} | {
+    f"{name}axis.{key}": value
+    for name in "xy"
+    for key, value in [("domain", _ASIDE), ("visible", False)]
+}
+
+
+def membrane(estimate: Estimate, under: bodies.Obstacle) -> Any:
+    solution, mesh = estimate.solution, estimate.solution.mesh
+    zones = [np.flatnonzero(solution.contact), np.flatnonzero(~solution.contact)]
+    high = max(under.high, estimate.v.max())
+    ground = _scene.surface(
+        under.points, under.triangles, _smallest(mesh), color="#D0D0D0", hoverinfo="skip"
+    )
+    ground["lighting"] = ground["lighting"] | {"ambient": 0.35, "diffuse": 0.8}
+    ground["lightposition"] = {"x": -1e5, "y": 3e4, "z": 3e4}
+    edged = _edged(mesh)
+    turn = _TURN + " Edges are thinned here; “from above” has all." * (not edged.all())
+
+    def graph(heights: Array) -> list[Trace]:
+        parts = [_faces(mesh, heights, cells) | _scene.hover(estimate, cells) for cells in zones]
+        return [*parts, _edges(mesh, heights, edged, high - under.low), ground]
+
+    def mode(label: str, note: str, traces: list[Trace], looks: list[dict[str, Any]]) -> Mode:
+        return Mode(label, f"{note} {turn}", traces, _IN_SPACE, tuple(zip(traces, looks)))
+
+    def shaded(scale: str, title: str, values: Array) -> list[dict[str, Any]]:
+        looks = [_scene.coloured(scale, title, values, cells) | {"opacity": 1} for cells in zones]
+        looks[0]["showscale"] = not len(zones[1])
+        return looks
+
+    jumping, joined = graph(cr.corner_values(mesh, solution.u)), graph(estimate.v[mesh.cells])
+    veil = 0.4 if len(under.triangles) else 1
+    two_colours = [
+        _scene.plain(colour, len(cells)) | {"opacity": opacity}
+        for cells, colour, opacity in zip(zones, (style.CONTACT, style.SKY), (1, veil))
+    ]
+    pressure = shaded("pressure", _scene.PRESSURE, 0 - solution.multiplier)
+    indicators = shaded("error", _scene.INDICATOR, estimate.indicators)
+    modes = [
+        mode(
+            _scene.U,
+            "Orange: contact. Grey: the obstacle, which a cell may cut.",
+            jumping,
+            two_colours,
+        ),
+        mode(
+            "admissible <i>v</i>",
+            "Orange: where <i>u<sub>h</sub></i> touches.",
+            joined,
+            two_colours,
+        ),
+        mode("pressure", "The pressure, painted on the membrane.", jumping[:-1], pressure),
+        mode("indicators", "The indicators, painted on the membrane.", jumping[:-1], indicators),
+        *_from_above(estimate),
+    ]
+    flat = {"zeroline": False, "showgrid": False, "ticks": "outside", "exponentformat": "power"}
+    layout = {
+        "scene": _space(mesh, under.low, high),
+        "xaxis": flat | {"title": {"text": "x", "standoff": 2}},
+        "yaxis": flat | {"title": {"text": "y"}, "scaleanchor": "x"},
+        "hoverdistance": 200,
+    }
+    return _scene.figure(modes, layout)
+
+
+def function(mesh: Mesh, values: Array) -> Any:
+    """The graph of a Crouzeix–Raviart function, with dots on the midpoints of a small mesh."""
+    heights = cr.corner_values(mesh, values)
+    low, high = bodies.extent(heights, np.empty(0))
+    told = {"hovertemplate": "value %{z:.4~g} at (%{x:.4~g}, %{y:.4~g})<extra></extra>"}
+    traces = [
+        _faces(mesh, heights, np.flatnonzero(mask)) | {"color": colour, "opacity": opacity} | told
+        for mask, colour, opacity in [
+            (heights.any(axis=1), style.SKY, 1),
+            (~heights.any(axis=1), "#C8C8C8", 0.55),
+        ]
+    ]
+    traces.append(_edges(mesh, heights, _edged(mesh), high - low))
+    note = f"Grey: cells on which it is zero. {_TURN}"
+    if len(mesh.cells) <= 200:
+        dots = _scene.coordinates(np.column_stack([mesh.side_midpoints, values]), _smallest(mesh))
+        marker = {"size": 3, "color": "black"}
+        traces.append({"type": "scatter3d", "mode": "markers", "marker": marker, **dots, **told})
+        note = f"Dots: the midpoints of the sides. {note}"
+    return _scene.figure([Mode("", note, traces, {})], {"scene": _space(mesh, low, high)})
+
+
+def _from_above(estimate: Estimate) -> list[Mode]:
+    solution, mesh = estimate.solution, estimate.solution.mesh
+    small, whole = _smallest(mesh), windows.window(mesh)
+    traces: list[Trace] = [
+        {"type": "scatter", "mode": "none", "fill": "toself", "fillcolor": colour}
+        | {"hoverinfo": "skip", "line": {"simplify": False}}
+        | _scene.coordinates(_loops(mesh, mask), small)
+        for mask, colour in [(~solution.contact, style.FREE), (solution.contact, style.CONTACT)]
+    ]
+    # Where lines merge, each zone keeps its hue.
+    touching = solution.contact[mesh.side_cells[:, 0]]
+    traces += [
+        _scene.lines(mesh.points[mesh.sides[mask]], small, colour, 0.8)
+        for mask, colour in [(~touching, "#7F93A3"), (touching, "#B07400")]
+    ]
+    note = "Drag a box or scroll to zoom; double-click to see all."
+    if (edge := maps.exact_edge(solution.problem, whole, 400)) is not None:
+        traces.append(_scene.lines(edge[None], small, "black", 1.6))
+        traces[-1]["line"]["dash"] = "dash"
+        note = f"Dashed: the exact free boundary. {note}"
+    traces.append(
+        {"type": "scattergl", "mode": "markers", "marker": {"size": 1, "opacity": 0}}
+        | _scene.coordinates(mesh.barycenters, small)
+        | _scene.hover(estimate, np.arange(len(mesh.cells)))
+    )
+    layout = {"scene.domain.x": _ASIDE, "scene.domain.y": _ASIDE}
+    layout |= {"xaxis.domain": [0.09, 1], "yaxis.domain": [0.11, 0.98]}
+    shown = layout | {"xaxis.visible": True, "yaxis.visible": True}
+    close = windows.window(mesh, zoom=max(whole.width / (14 * mesh.diameters.min()), 1))
+
+    def ranges(part: windows.Window) -> dict[str, Any]:
+        return {
+            f"{x}axis.range": [float(part.low[i]), float(part.high[i])] for i, x in enumerate("xy")
+        }
+
+    return [
+        Mode("from above", note, traces, shown | ranges(whole)),
+        Mode("smallest cells", note, traces, shown | ranges(close)),
+    ]
+
+
+def _loops(mesh: Mesh, mask: Array) -> Array:
+    """(k, 2) the closed paths around some cells, with NaN between them."""
+    tails, heads = bodies.rim(mesh, mask).T
+    following = np.empty(len(tails), dtype=int)
+    following[np.argsort(heads)] = np.argsort(tails)
+    path, left = [], dict(enumerate(following.tolist()))
+    while left:
+        side = left.popitem()[1]
+        path.append(tails[side])
+        while side in left:
+            path.append(heads[side])
+            side = left.pop(side)
+        path.append(-1)
+    return np.vstack([mesh.points, [np.nan, np.nan]])[np.array(path, dtype=int)]
+
+
+def _faces(mesh: Mesh, heights: Array, cells: Array) -> Trace:
+    """The graph over some cells. Each has its own three points, so it may jump."""
+    points = np.dstack([mesh.corners, heights])[cells].reshape(-1, 3)
+    triangles = 3 * np.arange(len(cells))[:, None] + bodies.upward(mesh)[cells]
+    return _scene.surface(points, triangles, min(_smallest(mesh), np.ptp(heights) or np.inf))
+
+
+def _edges(mesh: Mesh, heights: Array, cells: Array, span: float) -> Trace:
+    paths = np.dstack([mesh.corners, heights + 0.001 * span])[cells][:, [0, 1, 2, 0]]
+    width = 2 if len(paths) < 600 else 1
+    return _scene.lines(paths, min(_smallest(mesh), span), "#44535F", width)
+
+
+def _edged(mesh: Mesh) -> Array:
+    """(m,) the cells that get edges in perspective: all, or the largest."""
+    sizes = np.sort(mesh.volumes)[::-1]
+    return mesh.volumes > 1.01 * sizes[_EDGED:].max(initial=0)
+
+
+def _smallest(mesh: Mesh) -> float:
+    return float(mesh.diameters.min())
+
+
+def _space(mesh: Mesh, low: float, high: float) -> dict[str, Any]:
+    box = np.r_[mesh.points.min(axis=0), low], np.r_[mesh.points.max(axis=0), high]
+    return _scene.space(*box, tall=0.45, up="height")
