@@ -1,7 +1,6 @@
 """`run.py build` and `run.py fresh`: the notebooks with their outputs. Neither loses an edit."""
 
-import base64
-import io
+import os
 import re
 import shutil
 import subprocess
@@ -14,13 +13,12 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
-from PIL import Image
 
-from . import keeping
+from . import keeping, stills
 from .sources import NOTEBOOKS, SourceError, course, inputs
 
+WIDGET = stills.WIDGET
 QUIET = ["--log-level=ERROR"]  # for the kernel
-WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def executed(path: Path, notebook: NotebookNode) -> str:
@@ -34,15 +32,14 @@ def executed(path: Path, notebook: NotebookNode) -> str:
         coalesce_streams=True,
         extra_arguments=QUIET,
     )
+    outside = {key: value for key, value in os.environ.items() if key != "JPY_SESSION_NAME"}
     try:
-        client.execute(cwd=str(path.parent))
+        client.execute(cwd=str(path.parent), env=outside)  # even if JupyterLab called us
     except CellExecutionError as error:
         raise SourceError(f"{error}\n{path} is as it was, since this cell failed.") from None
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     notebook.metadata.crlib = keeping.BLANK
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            _lighten(output.get("data", {}))
+    stills.lighten(notebook)
     return keeping.stamped(nbformat.writes(notebook) + "\n")
 
 
@@ -95,18 +92,6 @@ def _git(folder: Path, *arguments: str) -> bytes:
         return subprocess.run(["git", *arguments], cwd=folder, capture_output=True).stdout
     except OSError:  # no git, or no such folder
         return b""
-
-
-def _lighten(data: NotebookNode) -> None:
-    """Keep a panel's still and not its widget, which needs a kernel; and use 256 colours."""
-    data.pop(WIDGET, None)
-    if "image/png" in data:
-        picture, file = Image.open(io.BytesIO(base64.b64decode(data["image/png"]))), io.BytesIO()
-        reduced = picture.convert("RGB").quantize(
-            256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
-        )
-        reduced.save(file, "png", optimize=True)
-        data["image/png"] = base64.b64encode(file.getvalue()).decode()
 
 
 def main(command: str, prefixes: Sequence[str], folder: Path = NOTEBOOKS) -> None:

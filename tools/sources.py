@@ -118,4 +118,6 @@ def _notebook(cells: list[NotebookNode]) -> NotebookNode:
     notebook.cells = deepcopy(cells)
     for index, cell in enumerate(notebook.cells):
         cell.id, cell.metadata = f"cell-{index}", NotebookNode()
+        if cell.cell_type == "code" and "labs.view(" in cell.source:
+            cell.metadata.tags = ["nbval-ignore-output"]  # a build keeps only the view's still
     return notebook

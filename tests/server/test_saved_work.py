@@ -19,8 +19,8 @@ from nbformat.sign import MemorySignatureStore, NotebookNotary
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from crlib_server import _manager
-from tools.build import WIDGET
 from tools.sources import inputs
+from tools.stills import WIDGET
 
 NAME = "00_obstacle_problem"
 SAVED = released_chapter()
