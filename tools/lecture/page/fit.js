@@ -1,7 +1,7 @@
 // A slide is laid out in type of 16 pixels, and then magnified until it fills the screen.
 // Pictures take the room that the text leaves, and style.css says how much they need at least.
 
-const LARGEST = { text: 40, besidePicture: 28 }; // type sizes on a screen of 1200 by 768
+const LARGEST = { text: 40, besidePicture: 26 }; // type sizes on a screen of 1200 by 768
 const SMALLEST = 6;
 
 /** Magnify as far as all fits. With `gently`, change nothing unless something sticks out. */
@@ -12,7 +12,7 @@ function fit(slide, gently = false) {
     sheet.style.setProperty("--scale", scale);
     sheet.style.width = `${width / scale}px`;
     sheet.style.setProperty("--screen", `${height / scale}px`);
-    const wide = [sheet, ...sheet.querySelectorAll("mjx-container[display], .printed, .table")];
+    const wide = [sheet, ...sheet.querySelectorAll("mjx-container[display], .table")];
     return (
       sheet.offsetHeight <= height / scale + 1 &&
       wide.every((element) => element.scrollWidth <= element.clientWidth + 1)

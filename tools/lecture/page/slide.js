@@ -53,8 +53,11 @@ class Slide {
     if (output.output_type === "error") {
       box("failed").textContent = `This cell failed. ${output.ename}: ${output.evalue}`;
     } else if (output.output_type === "stream") {
-      const lines = output.text.split("\n").filter((line) => line && !/^as in crlib/.test(line));
-      if (lines.length) box("printed").textContent = lines.join("\n");
+      const printed = box("printed");
+      for (const line of output.text.split("\n").filter((line) => !/^as in crlib/.test(line))) {
+        const sentence = line.length > 72 && !/\S {2}/.test(line); // no row of a table
+        add(printed, "div", { textContent: line, className: sentence ? "wrapped" : "" });
+      }
     } else if (data[WIDGET]) {
       await this.#lab.render(box("panel"), WIDGET, data[WIDGET]);
     } else if (data[PLOTLY]) {
