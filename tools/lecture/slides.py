@@ -98,13 +98,17 @@ class _Reader:
             brief = Text("reminder", " ".join(filter(asks, sentences(shown))))
             self._question = [whole if _lines([whole]) < _CAPTION else brief]
         elif block.kind == "list":
-            long = _lines([Text("note", shown)]) > _ROOM
-            first, *others = re.split(r"\n(?=- |\d+\. )", shown) if long else [shown]
-            lead = [sentence for sentence in self._lead() if sentence.endswith(":")]
-            self._notes.append([Text("note", text) for text in [*lead, first]])
-            self._notes += [[Text("note", item)] for item in others]
+            self._list(shown)
         else:
             self._notes.append([Text("note", sentence) for sentence in sentences(shown)])
+
+    def _list(self, text: str) -> None:
+        """A list or a table stays with what leads to it. A long list may part between items."""
+        size = _lines([Text("note", text)])
+        first, *others = re.split(r"\n(?=- |\d+\. )", text) if size > _ROOM else [text]
+        lead = self._taken(_ROOM - size) or [s for s in self._lead() if s.endswith(":")]
+        self._notes.append([Text("note", part) for part in [*lead, first]])
+        self._notes += [[Text("note", item)] for item in others]
 
     def _code(self, code: str) -> None:
         self.lecture.code.append(code)
@@ -114,7 +118,8 @@ class _Reader:
             return
         slide = self._result  # printed lines share their slide with what follows
         if not slide or any(_PICTURE.search(self.lecture.code[i]) for i in slide.cells):
-            caption = self._caption(_CAPTION if pictured else 2 * _CAPTION)
+            lead = self._taken(_CAPTION if pictured else 2 * _CAPTION) or self._lead()
+            caption = [Text("caption", text) for text in lead]
             slide = Slide(self._section, (self._question or statement) + caption)
             self.flush()
             self.lecture.slides.append(slide)
@@ -128,15 +133,14 @@ class _Reader:
         left_out = self._last.kind == "prose" and not MARKER.search(self._last.text)
         return [s for s in sentences(self._last.text)[-1:] if left_out and "`" not in s]
 
-    def _caption(self, room: int) -> list[Text]:
-        """The marked text just before, if there is room for it, or else the last sentence."""
-        if self._last.kind == "prose" and MARKER.search(self._last.text):
-            caption = [Text("caption", marked(self._last.text))]
-            if not caption[0].markdown or _lines(caption) > room:
-                return []
-            self._notes.pop()
-            return caption
-        return [Text("caption", sentence) for sentence in self._lead()]
+    def _taken(self, room: float) -> list[str]:
+        """The marked prose just before, if it fits the room. It is then no note of its own."""
+        kind, text = self._last
+        shown = marked(text) if kind == "prose" and MARKER.search(text) else ""
+        if not shown or _lines([Text("note", shown)]) > room:
+            return []
+        self._notes.pop()
+        return [shown]
 
 
 def _answered(slide: Slide, text: str) -> Block:

@@ -37,7 +37,7 @@ function runAll(lab) {
       const outputs = await lab.run(source).catch(lost);
       const error = outputs.find((output) => output.output_type === "error");
       const start = source.split("\n")[0];
-      if (error) report(`${error.ename}: ${error.evalue} (${name}, in the cell “${start}”)`);
+      if (error) report(`The cell “${start}” of ${name} failed. ${error.ename}: ${error.evalue}`);
       return outputs;
     });
     return last;
@@ -83,9 +83,9 @@ function present(lab) {
     await slide(index).written;
     if (index !== place) return;
     made.forEach(({ node }, i) => node.classList.toggle("current", i === place));
-    part("header").textContent = slides[place].section;
-    part("#lecture-counter").textContent = `${place + 1} / ${slides.length}`;
     document.title = slides[0].texts[0].markdown.replace("# ", "");
+    part("header").textContent = place ? slides[place].section || document.title : "";
+    part("#lecture-counter").textContent = `${place + 1} / ${slides.length}`;
     reveal(false);
     if (slides[place + 1]) slide(place + 1); // ready before it is asked for
   }

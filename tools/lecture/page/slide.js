@@ -75,6 +75,7 @@ class Slide {
 
 /** A view is drawn at the screen's own size, so it needs larger type of its own. */
 function enlarged(figure) {
-  const font = { ...figure.layout.font, size: Math.round(innerHeight / 42) };
-  return { ...figure, layout: { ...figure.layout, font } };
+  const larger = (part) => ({ ...part, font: { ...part.font, size: innerHeight / 42 } });
+  const annotations = (figure.layout.annotations ?? []).map(larger);
+  return { ...figure, layout: { ...larger(figure.layout), annotations } };
 }
