@@ -1,38 +1,34 @@
-"""Write the saved notebooks as web pages, with their pictures."""
+"""`run.py html`: write the saved notebooks as a book that needs no network."""
 
-import re
+import argparse
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import nbformat
-from nbconvert import HTMLExporter
 
 from . import keeping
-from .build import WIDGET
+from .book import site, typesetting
 from .sources import CONTENTS, NOTEBOOKS
 
 
-def write(folder: Path, notebooks: Path = NOTEBOOKS) -> None:
-    exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True)
-    paths = sorted([*notebooks.glob("*.ipynb"), *notebooks.glob("solutions/*.ipynb")])
+def write(folder: Path, notebooks: Path = NOTEBOOKS, solutions: bool = True) -> None:
+    patterns = ["*.ipynb", "solutions/*.ipynb"] if solutions else ["*.ipynb"]
+    paths = sorted(path for pattern in patterns for path in notebooks.glob(pattern))
     if not (paths := [path for path in paths if not keeping.is_kept(path)]):
         sys.exit(f"There are no notebooks in {notebooks}.")
     if files := [path for path in (folder, *folder.parents) if path.is_file()]:
         sys.exit(f"{files[0]} is a file; name a folder for the pages.")
-    for path, notebook in [(path, _read(path)) for path in paths]:
-        notebook.metadata.pop("widgets", None)
-        for cell in notebook.cells:
-            if cell.cell_type == "markdown":
-                cell.source = re.sub(r"(\]\([^):]+)\.ipynb\)", r"\1.html)", cell.source)
-                cell.source = cell.source.replace(f"]({CONTENTS}.html)", "](index.html)")
-                for title in re.findall(r"\A# (.*)", cell.source):
-                    notebook.metadata.setdefault("title", title)
-            for output in cell.get("outputs", []):
-                output.get("data", {}).pop(WIDGET, None)
-        name = "index" if path.stem == CONTENTS else path.stem
-        target = folder / path.parent.relative_to(notebooks) / f"{name}.html"
-        html = exporter.from_notebook_node(notebook)[0].replace("\r\n", "\n")
-        keeping.replace(target, keeping.stamped(f"{html}<!-- {keeping.BLANK} -->\n"))
+    pages: dict[str, nbformat.NotebookNode] = {}
+    for path in paths:
+        stem = "index" if path.stem == CONTENTS else path.stem
+        name = (path.parent.relative_to(notebooks) / stem).as_posix()
+        if name in (*pages, "search"):
+            sys.exit(f"The book has another page {name}.html. Rename {path}.")
+        pages[name] = _read(path)
+    if not all(map(find_spec, typesetting.PACKAGES)):
+        sys.exit("The book needs more packages: pip install -r requirements-book.txt")
+    site.update(folder, typesetting.typeset(pages, notebooks, solutions), solutions)
     print(f"The course is in {folder}; it starts at index.html.")
     if own := [path.name for path in paths if not keeping.untouched(path.read_bytes())]:
         print(f"Look before you publish: these show what was saved in them: {', '.join(own)}.")
@@ -41,9 +37,16 @@ def write(folder: Path, notebooks: Path = NOTEBOOKS) -> None:
 def _read(path: Path) -> nbformat.NotebookNode:
     try:
         return nbformat.read(path, as_version=4)
-    except (ValueError, nbformat.ValidationError):
+    except (ValueError, AttributeError, nbformat.ValidationError):
         sys.exit(f"{path} is no valid notebook. Repair it, or move it out of that folder.")
 
 
 if __name__ == "__main__":
-    write(Path(sys.argv[1]))
+    parser = argparse.ArgumentParser(prog="python -m tools.pages", description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--no-solutions", action="store_true", help="leave the solutions out")
+    arguments = parser.parse_args()
+    try:
+        write(arguments.folder, solutions=not arguments.no_solutions)
+    except OSError as error:
+        sys.exit(f"The book could not be written: {error}")
