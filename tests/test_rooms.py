@@ -14,7 +14,7 @@ BASE = {"_support", "numpy"}
 METHOD = BASE | {"method", "qp", "mesh", "data", "limits", "scipy"}
 PLOTS = METHOD | {"files", "matplotlib", "mpl_toolkits", "contourpy", "PIL"}
 MAY_IMPORT = {
-    "labs": PLOTS | {"plots", "ipywidgets", "plotly"},
+    "labs": PLOTS | {"plots", "ipywidgets", "traitlets", "plotly"},
     "exercises": PLOTS | {"plots", "ipywidgets"},
     "plots": PLOTS,
     "files": METHOD | {"meshio"},

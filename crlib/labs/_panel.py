@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import ipywidgets as widgets
+from traitlets import Unicode
 
 from .. import plots
 from .._support.summary import NO_MATH
@@ -33,6 +34,12 @@ _WINDOW = "calc(100vh - 130px)"  # the height that JupyterLab's bars leave to a 
 class Frame(NamedTuple):
     draw: Callable[..., str]  # is given the axes, and returns the caption
     progress: float = 1.0
+
+
+class _Image(widgets.Image):
+    """Its tooltip serves as the text alternative. For that, the browser needs a description."""
+
+    description = Unicode("").tag(sync=True)
 
 
 class Panel:
@@ -68,7 +75,7 @@ class Panel:
         # In a low window the picture shrinks, so that controls and caption stay in sight.
         wide = {"width": "100%", "max_width": "1000px", "margin": "0", "flex": "0 0 auto"}
         yielding = {"flex": "0 1 auto", "min_height": "200px", "object_fit": "contain"}
-        self._image = widgets.Image(format="png", tooltip=alt, layout=wide | yielding)
+        self._image = _Image(format="png", tooltip=alt, layout=wide | yielding)
         self._progress = widgets.FloatProgress(max=1, layout={**wide, "height": "8px"})
         self._text = widgets.HTML(layout=wide)
         self._row = widgets.Box([*controls.values()], layout={**wide, "flex_flow": "row wrap"})
