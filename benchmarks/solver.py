@@ -1,20 +1,15 @@
 """crlib.solve beside its peers, its growth with the mesh, and its share of an adaptive run."""
 
 import argparse
-import importlib.util
 import resource
-import subprocess
 import sys
-import tarfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from io import BytesIO
 from multiprocessing import get_context
-from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import Any
@@ -25,6 +20,7 @@ import crlib
 from crlib import Table, examples
 
 from . import hard_cases, peers
+from .commits import checked_out
 
 Case = Callable[[Any], Any]  # from a version of crlib to a problem on a new mesh
 
@@ -54,19 +50,6 @@ CASES: list[tuple[str, Case, str]] = [
     ("radial in 3D", example("radial_3d", 3), ""),
     *[(name, case, "") for name, case in hard_cases.NAMED.items() if name != "radial, bare"],
 ]
-
-
-def checked_out(commit: str, folder: str) -> ModuleType:
-    """The crlib of a commit, imported under another name."""
-    root = Path(__file__).parents[1]
-    archive = subprocess.check_output(["git", "archive", commit, "crlib"], cwd=root)
-    with tarfile.open(fileobj=BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    spec = importlib.util.spec_from_file_location("beside", Path(folder, "crlib", "__init__.py"))
-    assert spec and spec.loader
-    library = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(library)
-    return library
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
