@@ -21,6 +21,7 @@ def pytest_addoption(parser):
 
 
 def pytest_sessionstart(session):
+    os.environ.pop("JPY_SESSION_NAME", None)  # even if JupyterLab called us, it shows no output
     if not hasattr(session.config, "workerinput"):
         folder = TemporaryDirectory(ignore_cleanup_errors=True)
         session.config.add_cleanup(folder.cleanup)

@@ -5,12 +5,12 @@ import json
 from playwright.sync_api import expect
 
 CHAPTER = "00_obstacle_problem.ipynb"
-HINT = "To make it live, choose Run ▸ Run All Cells"
+HINT = "This panel is a still picture. To make it live, choose Run ▸ Run All Cells"
 
 
 def picture(panel):
     """The picture's bytes; its address changes even when they do not."""
-    return panel.locator("img").evaluate("async i => (await fetch(i.src)).text()")
+    return panel.locator("img.widget-image").evaluate("async i => (await fetch(i.src)).text()")
 
 
 def assert_still(lab):

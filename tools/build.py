@@ -17,7 +17,6 @@ from nbformat import NotebookNode
 from . import keeping, stills
 from .sources import NOTEBOOKS, SourceError, course, inputs
 
-WIDGET = stills.WIDGET
 QUIET = ["--log-level=ERROR"]  # for the kernel
 
 

@@ -1,5 +1,6 @@
 """Short summaries of values, as text and as HTML."""
 
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from html import escape
 
@@ -20,11 +21,15 @@ class Summarised:
     def _repr_html_(self) -> str:
         cell = '<td style="text-align:left">{}</td>'.format
         rows = "".join(
-            f"<tr>{cell(escape(name))}{cell(escape(value))}</tr>"
+            f"<tr>{cell(_lowered(escape(name)))}{cell(escape(value))}</tr>"
             for name, value in self.summary().items()
         )
         head = f'<tr><th colspan="2" style="text-align:left">{type(self).__name__}</th></tr>'
         return f'<table class="{NO_MATH}"><thead>{head}</thead><tbody>{rows}</tbody></table>'
+
+
+def _lowered(label: str) -> str:
+    return re.sub(r"_(\w)\b", r"<sub>\1</sub>", label)
 
 
 # MathJax leaves elements of these classes alone, so a dollar sign in a name stays one.

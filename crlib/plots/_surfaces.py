@@ -43,9 +43,12 @@ def surface(
     low, high = z.min(), z.max() if np.ptp(z) else z.max() + 1
     shade = Normalize(low, high)(z.mean(axis=1))
     colours = style.scale(scale)(shade)
+    edges = np.tile(to_rgba(style.EDGE), (count, 1))
     if contact is not None:
-        colours[mask_of(contact, count, "contact")] = to_rgba(style.CONTACT)
-    lines = {"edgecolors": style.EDGE, "linewidths": 0.5 if count < 300 else 0.1}
+        touching = mask_of(contact, count, "contact")
+        tiny = mesh.diameters < 0.03 * np.ptp(mesh.points, axis=0).max()  # edges would hide these
+        colours[touching] = edges[touching & tiny] = to_rgba(style.CONTACT)
+    lines = {"edgecolors": edges[owners], "linewidths": 0.5 if count < 300 else 0.1}
     ax.add_collection3d(Poly3DCollection(faces, facecolors=colours[owners], **lines))
     frame(ax, mesh, low, high)
     style.titled(ax, title)

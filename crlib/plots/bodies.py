@@ -32,6 +32,8 @@ def extent(values: Array, chi: Array) -> tuple[float, float]:
     """A range that holds the membrane, and as much of the obstacle as leaves it in shape."""
     chi = chi[np.isfinite(chi)]
     low, high = values.min(), max(values.max(), chi.max(initial=-np.inf))
+    if 0 < 10 * (high - low) < low - chi.max(initial=-np.inf):
+        chi = chi[:0]  # it is so far below that the membrane would look flat
     reach = high - min(low, chi.max() if len(chi) else low)
     if reach <= 1e-12 * abs(high):
         reach = abs(high) or 1.0

@@ -1,5 +1,6 @@
 """The part of a mesh that a map shows: all of it, a slice, or a detail."""
 
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ def window(
     centre: ArrayLike | None = None,
 ) -> Window:
     """The mesh's box, shrunk by `zoom` around `centre` as far as it stays in that box."""
-    if not 1 <= zoom < np.inf:
+    if not (isinstance(zoom, Real) and 1 <= float(zoom) < np.inf):
         raise ValueError(f"zoom must be a number from 1 up, not {zoom!r}")
     polygons, cells, plane = mesh.corners, np.arange(len(mesh.cells)), {}
     if mesh.dim == 3:

@@ -1,9 +1,15 @@
 """The chapters in a real JupyterLab, in a real Chromium."""
 
+import io
+import shutil
+
+import numpy as np
 import pytest
 import second_day
 from helpers import released_chapter
 from mesh_writers import gmsh
+from PIL import Image
+from playwright.sync_api import expect
 from second_day import picture
 
 from crlib import domains
@@ -62,12 +68,23 @@ def assert_typeset(page):
     assert [text for text in prose if "$" in text or "\\" in text or "**" in text] == []
 
 
+def assert_in_sight(page, panel):
+    """Controls, picture and caption fit the notebook's window, and the picture stays large."""
+    window = page.locator(".jp-WindowedPanel-outer").first.bounding_box()
+    first, last = panel.locator(".widget-label").first, panel.locator(".widget-html").first
+    top, caption = first.bounding_box(), last.bounding_box()
+    assert caption["y"] + caption["height"] - top["y"] <= window["height"]
+    assert panel.locator("img.widget-image").bounding_box()["height"] > 290
+    assert panel.evaluate("panel => panel.scrollWidth <= panel.clientWidth")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("chapter", [source.stem for source in sources.chapters()])
 def test_run_all_and_move_a_control(lab, chapter):
     lab.open(f"{chapter}.ipynb")
     page = lab.page
-    page.locator(".jp-RenderedImage img").first.wait_for(state="attached")  # stills, before any run
+    page.set_viewport_size({"width": 1366, "height": 650})  # a browser on a screen of 1366 × 768
+    page.locator(".jp-OutputArea img[alt]").first.wait_for(state="attached")  # stills, before a run
     lab.run_all()
     assert [
         o for o in lab.outputs() if o["output_type"] == "error" or o.get("name") == "stderr"
@@ -78,6 +95,9 @@ def test_run_all_and_move_a_control(lab, chapter):
         lab.press(panel, "ArrowLeft")  # in chapter 6 and on the bench, the first slider is θ
         lab.settle(panel)
         assert picture(panel) != before
+        assert_in_sight(page, panel)
+    pictures = page.locator(".jp-OutputArea img:not(.plot-img)")
+    assert all(pictures.evaluate_all("all => all.map(image => image.alt || image.title)"))
     assert page.locator(".crlib-error").count() == 0
     assert_typeset(page)
 
@@ -98,7 +118,7 @@ def test_the_step_slider_follows_a_run(lab):
     for _ in range(3):
         lab.press(panel, "ArrowLeft")
     lab.settle(panel)
-    theta, _, step = panel.locator(".widget-readout").all_inner_texts()
+    theta, _, step, _ = panel.locator(".widget-readout").all_inner_texts()
     assert theta == "0.35" and int(step) > 14
     assert f"Step {step}:" in panel.inner_text()
 
@@ -128,3 +148,49 @@ def test_typing_uploading_and_the_code_in_the_playground(lab, tmp_path):
     panel.get_by_text("neumann=['<b>lid']").wait_for()
     assert "read_mesh('own.msh')" in panel.inner_text()
     assert panel.locator(".crlib-error").count() == 0
+    panel.get_by_text("Turn and zoom").click()
+    panel.locator(".js-plotly-plot canvas").first.wait_for()
+
+
+def pixels(element):
+    element.page.mouse.move(5, 5)  # no label or toolbar is in the picture
+    element.page.wait_for_timeout(1500)
+    return np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB")).astype(int)
+
+
+def assert_turns(page, view):
+    view.hover()  # a reopened view starts when the mouse comes
+    view.locator(".gl-container #scene canvas").wait_for()
+    before, box = pixels(view), view.bounding_box()
+    assert (abs(before - [230, 159, 0]).max(axis=2) < 45).sum() > 300  # the contact zone's orange
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 120, y + 30, steps=4)
+    page.mouse.up()
+    assert (abs(pixels(view) - before).max(axis=2) > 30).mean() > 0.03
+
+
+@pytest.mark.slow
+def test_a_view_turns_tells_its_values_and_needs_no_kernel_the_next_day(lab, folder):
+    shutil.copy(folder / "notebooks" / second_day.CHAPTER, folder / "notebooks/turned.ipynb")
+    lab.open("turned.ipynb")
+    lab.run_all()
+    page, view = lab.page, lab.page.locator(".jp-RenderedPlotly")
+    assert_turns(page, view)
+
+    view.get_by_text("pressure", exact=True).click(force=True)
+    expect(view.locator(".cbtitle")).to_contain_text("λ", timeout=60_000)
+    view.get_by_text("from above", exact=True).click(force=True)
+    width = "view => view.layout.xaxis.range[1] - view.layout.xaxis.range[0]"
+    expect(view.locator(".annotation-text")).to_contain_text("Drag a box", timeout=60_000)
+    view.locator(".nsewdrag").hover()
+    expect(view.locator(".hovertext")).to_contain_text("diameter = 0.1", timeout=60_000)
+    whole = view.evaluate(width)
+    for _ in range(5):
+        page.mouse.wheel(0, -120)
+    page.wait_for_function(f"view => ({width})(view) < {0.8 * whole}", arg=view.element_handle())
+
+    lab.save()
+    lab.open("turned.ipynb")
+    assert_turns(page, view)

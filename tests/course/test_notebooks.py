@@ -4,10 +4,12 @@ import io
 import re
 import subprocess
 import zipfile
+from base64 import b64decode
 
 import nbformat
 import pytest
 from helpers import ROOT
+from PIL import Image
 
 from tools import build, sources
 
@@ -29,6 +31,13 @@ def test_a_notebook_is_in_step_with_its_source_and_is_not_paired(as_built, name)
             assert (path.parent / link).exists()
         for output in cell.get("outputs", []):
             assert output.output_type != "error" and output.get("name") != "stderr"
+            if "image/png" in output.get("data", {}):
+                about = output.metadata["image/png"]
+                assert len(about["alt"]) > 30 and not about["alt"].startswith("A figure:")
+                picture = Image.open(io.BytesIO(b64decode(output.data["image/png"])))
+                assert picture.width >= 2 * about["width"]
+            heads = re.findall(r"<th>(.*?)</th>", output.get("data", {}).get("text/html", ""))
+            assert not re.search("[_²$]", re.sub(r"\\\(.*?\\\)|<.*?>", "", " ".join(heads)))
 
 
 @pytest.mark.slow  # not in time, but a student may well commit their answers
@@ -56,6 +65,7 @@ def test_a_chapter_has_its_exercises_and_its_stills(as_built, name):
         set(cell.outputs[-1].data) == {"image/png", "text/plain"} for cell in panels
     )
     assert any("labs.bench(" in cell.source for cell in panels) == (name[1] in "12456")
+    assert any("labs.view(" in cell.source for cell in panels) == (name[1] in "01567")
 
 
 def test_the_project_keeps_its_solution_to_itself():

@@ -53,6 +53,23 @@ def test_html_escapes_text():
     assert "<th>η² &amp; 5%_&lt;b&gt;</th>" in TABLE._repr_html_()
 
 
+def test_heads_are_mathematics_only_on_request_and_entries_never(tmp_path):
+    columns = {"EOC of $η_C^2$ <b>": ["$x$"], "in US$": [1], r"$\|z‖ < 1$": [2]}
+    assert 'class="math"' not in Table(columns)._repr_html_()
+    table, quiet = Table(columns, math=True), 'class="tex2jax_ignore mathjax_ignore"'
+    html = table._repr_html_()
+    assert rf'<span class="math">\(η_C^2\)</span><span {quiet}> &lt;b&gt;</span>' in html
+    assert f"<span {quiet}>in US$</span>" in html and f"<tbody {quiet}><tr><td>$x$" in html
+    assert table.write(tmp_path / "t.tex").read_text().splitlines()[2] == (
+        r"EOC of $\eta _C^2$ $<$b$>$ & in US\$ & $\|z\|  < 1$ \\ \hline"
+    )
+
+
+def test_a_summary_lowers_its_indices():
+    html = crlib.estimate(crlib.solve(crlib.examples.string()))._repr_html_()
+    assert "η<sub>A</sub>" in html
+
+
 def test_a_rounded_zero_has_no_sign():
     assert repr(Table({"a": [-1e-17]}, ".2f")).split() == ["a", "0.00"]
 

@@ -1,11 +1,14 @@
 """Every control of every panel, and the machinery behind them."""
 
 import asyncio
+import io
 import re
 import warnings
 
 import ipywidgets as widgets
+import numpy as np
 import pytest
+from PIL import Image
 
 import crlib
 from crlib import examples, labs
@@ -13,7 +16,8 @@ from crlib.labs import _canvas, _controls
 from crlib.labs._panel import Frame, Panel
 
 QUANTITIES = ["interpolation", "duality", "errors", "estimator", "energy"]
-PANELS = {name: getattr(labs, name) for name in labs.__all__ if name not in ("Panel", "bench")}
+NO_PANELS = "Panel", "View", "view", "bench"
+PANELS = {name: getattr(labs, name) for name in labs.__all__ if name not in NO_PANELS}
 PANELS |= {f"bench {name}": lambda name=name: labs.bench(name) for name in QUANTITIES}
 PANELS["slices"] = lambda: labs.slices(crlib.solve(examples.radial_3d().refined(2)))
 
@@ -80,9 +84,67 @@ def test_the_far_ends_together_stay_small(name, monkeypatch):
         assert picture(panel._started()).startswith(b"\x89PNG")
 
 
+def pixels(png):
+    return np.asarray(Image.open(io.BytesIO(png))).astype(int)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PANELS)
+def test_a_quick_frame_is_what_matplotlib_draws_whatever_came_before(name):
+    panel = PANELS[name]()
+    assert len(panel._image.tooltip) > 60
+    with panel._quietly():
+        for key in {"budget", "times"} & set(panel.controls):
+            panel.controls[key].value = values_to_try(panel.controls[key])[0]
+    for key in [None, *sorted({"problem", "preset", "body", "zoom", "level"} & {*panel.controls})]:
+        if key:
+            panel.controls[key].value = values_to_try(panel.controls[key])[
+                -2 if key == "preset" else -1
+            ]
+        true = pixels(panel._canvas.figure.png(compression=1, density=1))
+        for _ in range(2):  # the second time from the stamps
+            assert abs(pixels(panel._canvas.quick()) - true).max() <= 4, key
+
+
+def test_frames_are_quick_and_the_picture_at_rest_is_sharp():
+    async def scenario():
+        panel, widths = counting_panel([], 3), []
+        panel._image.observe(lambda change: widths.append(pixels(change.new).shape[1]), "value")
+        panel.controls["value"].value = 1
+        await asyncio.sleep(0)
+        await panel._task
+        return widths
+
+    assert asyncio.run(scenario()) == [997, 1994]
+
+
+def test_zooming_computes_nothing_and_is_never_lost():
+    async def scenario():
+        log, drawn = [], []
+
+        def frames(value):
+            for index in range(5):
+                log.append(index)
+                yield Frame(lambda *_, i=index: drawn.append((i, controls["zoom"].value)) or "")
+
+        controls = {"value": _controls.whole("value", 0, 0, 9), "zoom": _controls.zoom()}
+        panel = Panel("test", controls, frames, _canvas.two())._started()
+        controls["value"].value = 1
+        while len(log) < 10:
+            await asyncio.sleep(0)
+        for zoom in (4, 16):  # as the last frame is out, and then at rest
+            controls["zoom"].value = zoom
+            await asyncio.sleep(0)
+            await panel._task
+            assert drawn[-1] == (4, zoom) and len(log) == 10
+
+    asyncio.run(scenario())
+
+
 def test_a_panel_has_a_still_and_can_be_saved(tmp_path):
     panel = labs.penalty()
-    bundle = panel._repr_mimebundle_()
+    bundle, metadata = panel._repr_mimebundle_()
+    assert metadata["image/png"]["width"] == 997 and "pressure" in metadata["image/png"]["alt"]
     assert bundle["text/plain"] == "<panel: the penalty>" and bundle["image/png"].startswith(
         "iVBOR"
     )

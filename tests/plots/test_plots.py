@@ -1,10 +1,14 @@
+import io
+from base64 import b64decode
+
 import numpy as np
 import pytest
 from helpers import random_problem
+from PIL import Image
 
 import crlib
 from crlib import domains, plots
-from crlib.plots import _slices
+from crlib.plots import _slices, maps, windows
 
 
 @pytest.mark.parametrize("axis", [0, 1, 2])
@@ -48,3 +52,80 @@ def test_bad_arguments_are_refused():
         plots.cells(ax, solution.mesh, solution.u)
     with pytest.raises(ValueError, match="3D axes"):
         plots.surface(ax, domains.rectangle(1), [0, 1])
+
+
+@pytest.mark.parametrize("name", crlib.examples.__all__)
+@pytest.mark.parametrize("zoom", [1, 3])
+def test_the_dashed_line_is_where_the_exact_solution_leaves_the_obstacle(name, zoom):
+    problem = getattr(crlib.examples, name)()
+    mesh, radius = problem.mesh, {"corner": 0.75, "ball": 0.69, "string": 0.29}.get(name, 1)
+    centre = np.array([-radius, 0, 0][: mesh.dim]) * (name not in ("pyramid", "biactive"))
+    shown = windows.window(mesh, position=0.5, zoom=zoom, centre=centre)
+    line = maps.exact_edge(problem, shown)
+    line = line[np.isfinite(line).all(axis=1)]
+    x = np.vstack([line.T, np.full(len(line), 0.5)])[: mesh.dim]
+    gap = lambda x: problem.exact.u(x) - problem.obstacle_at(x)
+    assert len(line) > 1 and abs(gap(x)).max() < (1e-2 if name == "pyramid" else 1e-6)
+    if name == "corner":  # off the rays on which u = 0
+        assert not ((x[0] > 0) & (x[1] < 0)).any()
+        x = x[:, (x[0] < -0.1) | (x[1] > 0.1)]
+    if name == "pyramid":
+        x = x[:, abs(x[0]) < 0.8]
+    steps = 0.05 * np.vstack([np.eye(mesh.dim), -np.eye(mesh.dim)])
+    assert np.max([gap(x + step[:, None]) for step in steps], axis=0).min() > 1e-6
+
+
+def test_a_zoomed_map_shows_the_smallest_cells_and_all_others_in_its_window():
+    *_, step = crlib.afem(crlib.examples.corner(), max_steps=10)
+    mesh, (_, ax) = step.mesh, plots.figure()
+    plots.contact(ax, step.solution, zoom=32)
+    low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
+    assert np.allclose(high - low, 4 / 32) and (low < 0).all() and (high > 0).all()
+    inside = ((mesh.barycenters > low) & (mesh.barycenters < high)).all(axis=1)
+    assert mesh.volumes[inside].min() == mesh.volumes.min()
+    assert set(np.flatnonzero(inside)) <= set(windows.window(mesh, zoom=32).cells)
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3])
+@pytest.mark.filterwarnings("error")
+def test_a_window_stays_in_the_mesh_s_box_in_every_dimension(dim):
+    solution, (fig, axes) = crlib.solve(random_problem(dim, 0)), plots.figure(3)
+    mesh, far = solution.mesh, {"zoom": 4, "centre": [99] * dim}
+    plots.contact(axes[0], solution, **far)
+    plots.mesh(axes[1], mesh, **far)
+    plots.cells(axes[2], mesh, -solution.multiplier, scale="pressure", **far)
+    assert [ax.get_xlim()[1] for ax in axes] == pytest.approx([mesh.points[:, 0].max()] * 3)
+    assert fig._repr_png_()
+
+
+def test_a_window_may_hold_no_cell():
+    solution, (fig, axes) = crlib.solve(crlib.examples.corner()), plots.figure(2)
+    plots.contact(axes[0], solution, zoom=8, centre=(1, -1))
+    plots.cells(axes[1], solution.mesh, solution.cell_means, zoom=8, centre=(1, -1))
+    assert fig._repr_png_() and not axes[1].collections[0].get_paths()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"zoom": 0.5}, "zoom must be"),
+        ({"zoom": "8"}, "zoom must be"),
+        ({"zoom": 2, "centre": 0}, "needs 2 finite coordinates"),
+        ({"scale": "viridis"}, "scale must be one of 'height'"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        plots.cells(plots.figure()[1], domains.rectangle(1), [0, 1], **options)
+
+
+def test_a_figure_is_sharp_and_has_a_text_alternative(monkeypatch):
+    fig, ax = plots.figure()
+    plots.convergence(ax, [1, 2], {"$e_u$": [1, 2]}, title="<errors>")
+    data, metadata = fig._repr_mimebundle_()
+    assert set(data) == {"image/png", "text/plain"}
+    assert metadata == {"image/png": {"width": 603, "alt": "A figure: <errors>; unknowns N; e_u."}}
+    assert Image.open(io.BytesIO(b64decode(data["image/png"]))).width == 1206 and fig.dpi == 116
+    monkeypatch.setenv("JPY_SESSION_NAME", "own.ipynb")
+    html = plots.figure(alt='"><b>')[0]._repr_mimebundle_()[0]["text/html"]
+    assert html.endswith('width="603" alt="&quot;&gt;&lt;b&gt;">')

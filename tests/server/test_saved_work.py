@@ -74,6 +74,24 @@ def test_a_panel_opens_as_a_picture_with_a_hint_and_is_saved_as_a_picture(server
         assert panel_outputs(nbformat.read(server.notebook, as_version=4)) == [still]
 
 
+def test_pictures_open_with_their_text_alternatives_and_a_view_keeps_its_data(server):
+    plotly, about = "application/vnd.plotly.v1+json", {"width": 9, "alt": '"<b>'}
+
+    def output(name, **more):
+        data = {"image/png": "AAAA", "text/plain": name, **more}
+        return new_output("display_data", data, metadata={"image/png": about})
+
+    outputs = [output("<figure>"), output("<view: a>", **{plotly: {}}), output("<view: b>")]
+    outputs.append(output("<Image>", **{"text/html": "theirs"}))
+    server.save(new_notebook(cells=[new_code_cell(outputs=outputs)]))
+    figure, live, hint, _, other = (opened := server.open()).cells[0].outputs
+    assert figure.data["text/html"].endswith('AAAA" width="9" alt="&quot;&lt;b&gt;">')
+    assert plotly in live.data and "This view is a still" in hint.data["text/plain"]
+    assert other == outputs[-1]
+    server.save(opened)
+    assert nbformat.read(server.notebook, as_version=4).cells[0].outputs == outputs
+
+
 @pytest.mark.parametrize("age", [100, 0, -100], ids=["older", "as old", "newer"])
 @pytest.mark.parametrize("text", ["same", "unanswered", "missing", "damaged", "from Windows"])
 def test_a_pair_opens_with_the_notebook_s_answer_whatever_its_text_file_is(server, text, age):

@@ -13,6 +13,7 @@ from . import _scene
 from ._scene import Mode, Trace
 
 _EDGED = 12_000  # more cells with edges would hide the surface, and slow it down
+_IN_CONTACT, _ELSEWHERE = "#A86E00", "#55687A"  # where edges merge, each zone keeps its hue
 _TURN = "Drag to turn, scroll to zoom."
 _ASIDE = [0, 1e-4]  # the part of the figure that is left to the axes that are not in use
 _IN_SPACE = {"scene.domain.x": [0, 1], "scene.domain.y": [0, 1]} | {
@@ -36,7 +37,11 @@ def membrane(estimate: Estimate, under: bodies.Obstacle) -> Any:
 
     def graph(heights: Array) -> list[Trace]:
         parts = [_faces(mesh, heights, cells) | _scene.hover(estimate, cells) for cells in zones]
-        return [*parts, _edges(mesh, heights, edged, high - under.low), ground]
+        nets = [
+            _edges(mesh, heights, edged & mask, high - under.low, colour)
+            for mask, colour in [(solution.contact, _IN_CONTACT), (~solution.contact, _ELSEWHERE)]
+        ]
+        return [*parts, *nets, ground]
 
     def mode(label: str, note: str, traces: list[Trace], looks: list[dict[str, Any]]) -> Mode:
         return Mode(label, f"{note} {turn}", traces, _IN_SPACE, tuple(zip(traces, looks)))
@@ -93,7 +98,7 @@ def function(mesh: Mesh, values: Array) -> Any:
             (~heights.any(axis=1), "#C8C8C8", 0.55),
         ]
     ]
-    traces.append(_edges(mesh, heights, _edged(mesh), high - low))
+    traces.append(_edges(mesh, heights, _edged(mesh), high - low, _ELSEWHERE))
     note = f"Grey: cells on which it is zero. {_TURN}"
     if len(mesh.cells) <= 200:
         dots = _scene.coordinates(np.column_stack([mesh.side_midpoints, values]), _smallest(mesh))
@@ -112,11 +117,10 @@ def _from_above(estimate: Estimate) -> list[Mode]:
         | _scene.coordinates(_loops(mesh, mask), small)
         for mask, colour in [(~solution.contact, style.FREE), (solution.contact, style.CONTACT)]
     ]
-    # Where lines merge, each zone keeps its hue.
     touching = solution.contact[mesh.side_cells[:, 0]]
     traces += [
         _scene.lines(mesh.points[mesh.sides[mask]], small, colour, 0.8)
-        for mask, colour in [(~touching, "#7F93A3"), (touching, "#B07400")]
+        for mask, colour in [(~touching, "#7F93A3"), (touching, _IN_CONTACT)]
     ]
     note = "Drag a box or scroll to zoom; double-click to see all."
     if (edge := maps.exact_edge(solution.problem, whole, 400)) is not None:
@@ -167,10 +171,10 @@ def _faces(mesh: Mesh, heights: Array, cells: Array) -> Trace:
     return _scene.surface(points, triangles, min(_smallest(mesh), np.ptp(heights) or np.inf))
 
 
-def _edges(mesh: Mesh, heights: Array, cells: Array, span: float) -> Trace:
+def _edges(mesh: Mesh, heights: Array, cells: Array, span: float, colour: str) -> Trace:
     paths = np.dstack([mesh.corners, heights + 0.001 * span])[cells][:, [0, 1, 2, 0]]
-    width = 2 if len(paths) < 600 else 1
-    return _scene.lines(paths, min(_smallest(mesh), span), "#44535F", width)
+    width = 2 if len(mesh.cells) < 600 else 1
+    return _scene.lines(paths, min(_smallest(mesh), span), colour, width)
 
 
 def _edged(mesh: Mesh) -> Array:
