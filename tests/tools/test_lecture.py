@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
@@ -17,9 +17,12 @@ SCREENS = [(1366, 768), (1024, 768), (1920, 1080)]
 MEASURE = """slide => {
     const sheet = slide.firstElementChild, frame = slide.getBoundingClientRect();
     const parts = slide.querySelectorAll('p, li, img, table, mjx-math, .printed, .widget-html');
-    const outside = [...parts].map(part => part.getBoundingClientRect()).filter(box =>
-        box.width && (box.left < frame.left - 3 || box.right > frame.right + 3
-                      || box.top < frame.top - 3 || box.bottom > frame.bottom + 3));
+    const outside = [...parts].filter(part => {
+        const box = part.getBoundingClientRect();
+        const wide = box.left < frame.left - 1 || box.right > frame.right + 1;
+        const tall = box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
+        return box.width && (wide || tall && !part.matches('mjx-math'));  // its box exceeds its ink
+    });
     return [outside.length, 16 * sheet.style.getPropertyValue('--scale'), slide.innerText];
 }"""
 OWN = """# 9. Own
@@ -78,14 +81,17 @@ class Hall:
 
 
 @pytest.fixture
-def hall(tmp_path, monkeypatch):
+def hall(tmp_path):
     """Opens a lecture. It must ask no other address for anything, and raise no error."""
-    monkeypatch.setenv("TMPDIR", str(tmp_path))  # a killed server cannot tidy up
 
     @contextmanager
     def opened(source):
         command, faults = [sys.executable, "-m", "tools.lecture", source], []
-        with browser.jupyter(command, ROOT, tmp_path) as (url, token), browser.visitor(url) as lab:
+        with ExitStack() as stack:
+            with pytest.MonkeyPatch.context() as patch:
+                patch.setenv("TMPDIR", str(tmp_path))  # a killed server cannot tidy up
+                url, token = stack.enter_context(browser.jupyter(command, ROOT, tmp_path))
+            lab = stack.enter_context(browser.visitor(url))
             own = (url, "blob:", "data:")
             lab.page.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
             lab.page.on("pageerror", lambda error: faults.append(error))

@@ -12,7 +12,7 @@ function fit(slide, gently = false) {
     sheet.style.setProperty("--scale", scale);
     sheet.style.width = `${width / scale}px`;
     sheet.style.setProperty("--screen", `${height / scale}px`);
-    const wide = [sheet, ...sheet.querySelectorAll("mjx-container[display], .table")];
+    const wide = [sheet, ...sheet.querySelectorAll("mjx-container[display], .printed, .table")];
     return (
       sheet.offsetHeight <= height / scale + 1 &&
       wide.every((element) => element.scrollWidth <= element.clientWidth + 1)
