@@ -10,12 +10,11 @@ from PIL import Image
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 _LIVE = (WIDGET, "application/vnd.plotly.v1+json")
-_ROOM = 1.45e6  # characters of a notebook
-_QUALITIES = [(2, 256), (2, 64), (1, 256)]  # densities and colours, the best first
+_ROOM = 1.499e6  # bytes of a notebook
 
 
 def lighten(notebook: NotebookNode) -> None:
-    """Drop what is live, and give each picture a palette and a density that fit.
+    """Drop what is live, and give each picture 256 colours and a density that fits.
 
     A widget needs a kernel. A view's data are large, and plotly edits a notebook when it starts.
     """
@@ -26,19 +25,19 @@ def lighten(notebook: NotebookNode) -> None:
     pictures = [
         (out, out.data["image/png"]) for out in outputs if "image/png" in out.get("data", {})
     ]
-    for density, colours in _QUALITIES:
+    for density in (2, 1.5, 1.25, 1):
         for output, png in pictures:
             width = output.metadata.get("image/png", {}).get("width")
-            output.data["image/png"] = _reduced(png, width and density * width, colours)
-        if len(nbformat.writes(notebook)) < _ROOM:
+            output.data["image/png"] = _reduced(png, width and round(density * width))
+        if len(nbformat.writes(notebook).encode()) < _ROOM:
             return
 
 
-def _reduced(png: str, width: int | None, colours: int) -> str:
+def _reduced(png: str, width: int | None) -> str:
     picture, file = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB"), io.BytesIO()
     if width and width < 0.9 * picture.width:
         picture.thumbnail((width, picture.height), Image.Resampling.BOX)
-    reduced = picture.quantize(colours, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    reduced = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     # Each entry of the palette becomes the mean of its pixels, so large areas keep their colour.
     entries, channels = np.asarray(reduced).ravel(), np.asarray(picture).reshape(-1, 3).T
     sums = np.array([np.bincount(entries, channel) for channel in channels])

@@ -149,6 +149,6 @@ def test_every_package_has_a_wheel_for_every_python_and_system(tmp_path):
             if (system, processor, minor) != ("pc-windows-msvc", "aarch64", 11):
                 target = f"--python-platform={processor}-{system}", f"--python-version=3.{minor}"
                 command = "-m", "uv", "pip", "compile", "--only-binary=:all:", f"--python={python}"
-                lists = "requirements-dev.txt", "pyproject.toml"
+                lists = "requirements-dev.txt", "requirements-book.txt", "pyproject.toml"
                 resolved = output(python, *command, *target, *lists, cwd=ROOT)
                 assert "numpy==" in resolved and ("h5py==" in resolved) == (minor < 15)

@@ -30,8 +30,8 @@ def membrane(estimate: Estimate, under: bodies.Obstacle) -> Any:
     ground = _scene.surface(
         under.points, under.triangles, _smallest(mesh), color="#D0D0D0", hoverinfo="skip"
     )
-    ground["lighting"] = ground["lighting"] | {"ambient": 0.35, "diffuse": 0.8}
-    ground["lightposition"] = {"x": -1e5, "y": 3e4, "z": 3e4}
+    ground["lighting"] = ground["lighting"] | {"ambient": 0.56, "diffuse": 0.5}
+    ground["lightposition"] = {"x": -1e5, "y": 1e5, "z": 0}
     edged = _edged(mesh)
     turn = _TURN + " Edges are thinned here; “from above” has all." * (not edged.all())
 

@@ -15,7 +15,7 @@ U, V = "<i>u<sub>h</sub></i>", "<i>v</i>"
 PRESSURE, INDICATOR = "−<i>λ<sub>h</sub></i>", "<i>η<sub>T</sub></i><sup>2</sup>"
 HEIGHT = 480  # pixels; it leaves room for JupyterLab's bars on a screen of 768
 LIGHT = {
-    "lighting": {"ambient": 0.55, "diffuse": 0.7, "specular": 0.04, "fresnel": 0.05}
+    "lighting": {"ambient": 0.62, "diffuse": 0.48, "specular": 0.04, "fresnel": 0.05}
     | {"facenormalsepsilon": 0, "vertexnormalsepsilon": 0},  # or small cells turn dark
     "lightposition": {"x": -1e5, "y": 6e4, "z": 1e5},
 }
