@@ -3,6 +3,7 @@
 
 const LARGEST = { text: 40, besidePicture: 26 }; // type sizes on a screen of 1200 by 768
 const SMALLEST = 6;
+const UNBROKEN = "mjx-container[display], .note, .printed, .table"; // may be too wide
 
 /** Magnify as far as all fits. With `gently`, change nothing unless something sticks out. */
 function fit(slide, gently = false) {
@@ -12,7 +13,7 @@ function fit(slide, gently = false) {
     sheet.style.setProperty("--scale", scale);
     sheet.style.width = `${width / scale}px`;
     sheet.style.setProperty("--screen", `${height / scale}px`);
-    const wide = [sheet, ...sheet.querySelectorAll("mjx-container[display], .printed, .table")];
+    const wide = [sheet, ...sheet.querySelectorAll(UNBROKEN)];
     return (
       sheet.offsetHeight <= height / scale + 1 &&
       wide.every((element) => element.scrollWidth <= element.clientWidth + 1)
