@@ -25,7 +25,7 @@ __all__ = ["Exact", "Problem"]
 class Exact:
     """A known solution: the functions u and ∇u (d components), and the energy I(u).
 
-    For pictures, `free_boundary` is a function that changes its sign there; NaN hides a part.
+    For pictures, `free_boundary` is a function that changes its sign there.
     """
 
     u: Callable[[Array], Any]

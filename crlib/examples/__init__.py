@@ -138,11 +138,8 @@ def corner(pattern: str = "diagonal") -> Problem:
         laplacian = np.cbrt(r * r) * (7 / 3 * first / np.maximum(r, 0.25) + second)
         return -laplacian * np.sin(2 * angle / 3) - (r > 7 / 8)
 
-    def edge(x: Array) -> Array:
-        return np.where((x[0] > 0) & (x[1] < 0), np.nan, _radius(x) - 0.75)
-
-    mesh = domains.l_shape(4, 2.0, pattern)
-    return Problem(mesh, load, exact=Exact(u, gradient, -0.69148441738133, edge))
+    exact = Exact(u, gradient, -0.69148441738133, free_boundary=lambda x: _radius(x) - 0.75)
+    return Problem(domains.l_shape(4, 2.0, pattern), load, exact=exact)
 
 
 def pyramid() -> Problem:

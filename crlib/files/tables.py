@@ -28,6 +28,8 @@ _LATEX = {
     **{"−": "$-$", "‖": r"$\|$", "∇": r"$\nabla$", "≤": r"$\le$", "≥": r"$\ge$", "√": r"$\surd$"},
     **{"∞": r"$\infty$", "≈": r"$\approx$", "\N{COMBINING TILDE}": r"\textasciitilde{}", "\n": " "},
 }
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_LOWERED = str.maketrans(_RAISED, "0123456789-")
 
 
 class Table:
@@ -110,7 +112,7 @@ class Table:
             return "'" * str(value).lstrip().startswith(("=", "+", "-", "@")) + str(value)
 
         text = io.StringIO()
-        rows = [self._columns, *zip(*self._columns.values())]
+        rows = [map("".join, self._heads), *zip(*self._columns.values())]
         csv.writer(text).writerows([field(value) for value in row] for row in rows)
         return text.getvalue()
 
@@ -137,6 +139,8 @@ def _shown(value: Any, style: str) -> str:
 
 def _latex_head(parts: list[str]) -> str:
     def formula(tex: str) -> str:
+        tex = re.sub(f"[{_RAISED}]+", lambda run: f"^{{{run[0].translate(_LOWERED)}}}", tex)
+        tex = re.sub("(.)\N{COMBINING TILDE}", r"\\tilde{\1}", tex)
         signs = (c if c.isascii() else _latex_text(c).strip("$") + " " for c in tex)
         return f"${''.join(signs)}$"
 

@@ -67,8 +67,8 @@ def project(loop: Callable[..., Any] | None = None) -> Panel:
     }
     canvas = Canvas((0.068, 0.33), (0.405, 0.655), (0.735, 0.985))
     alt = (
-        "The last mesh of your loop with its contact zone; its estimator against the unknowns, "
-        "beside crlib's; and both runs' brackets, which close in on the exact energy."
+        "The last mesh of an adaptive loop with its contact zone; the estimator; and the bracket, "
+        "which closes in on the exact energy. Once your loop runs, it is drawn beside crlib's."
     )
     return Panel("your adaptive loop", controls, frames, canvas, alt=alt)._started()
 

@@ -9,6 +9,7 @@ from .. import cr
 from .._support.arrays import Array
 from ..solution import Solution
 from . import style
+from .bodies import noise
 from .windows import Window
 
 
@@ -28,7 +29,8 @@ def string(ax: Axes, solution: Solution, shown: Window) -> None:
     x = np.sort(along.ravel())
     chi, seen = solution.problem.obstacle_at(x[None]), ends[shown.cells]
     top = max(seen.max(), chi.max(initial=-np.inf))
-    span = (top - min(seen.min(), chi.max() if chi.max() > -np.inf else top)) or 1.0
+    span = top - min(seen.min(), chi.max() if chi.max() > -np.inf else top)
+    span = span if span > noise(solution) else 1.0
     bottom = top - 1.4 * span
     depth = bottom - 9 * span
     ax.fill_between(x, np.maximum(chi, depth), depth, color=style.OBSTACLE, label="obstacle")

@@ -7,7 +7,7 @@ from matplotlib.colors import LightSource, to_rgba_array
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from .. import cr, p1
-from .._support.arrays import Array
+from .._support.arrays import Array, largest
 from ..mesh import Mesh
 from ..solution import Solution
 from . import _surfaces, style
@@ -28,15 +28,21 @@ def upward(mesh: Mesh) -> Array:
     return np.where(clockwise[:, None], [0, 2, 1], [0, 1, 2])
 
 
-def extent(values: Array, chi: Array) -> tuple[float, float]:
+def noise(solution: Solution) -> float:
+    """Differences of height below this are rounding errors, which no picture should magnify."""
+    sag = largest(solution.problem.load_h) * np.ptp(solution.mesh.points, axis=0).max() ** 2
+    return float(1e-13 * max(sag, largest(solution.u)))
+
+
+def extent(values: Array, chi: Array, noise: float = 0) -> tuple[float, float]:
     """A range that holds the membrane, and as much of the obstacle as leaves it in shape."""
     chi = chi[np.isfinite(chi)]
     low, high = values.min(), max(values.max(), chi.max(initial=-np.inf))
-    if 0 < 10 * (high - low) < low - chi.max(initial=-np.inf):
+    if 10 * noise < 10 * (high - low) < low - chi.max(initial=-np.inf):
         chi = chi[:0]  # it is so far below that the membrane would look flat
     reach = high - min(low, chi.max() if len(chi) else low)
-    if reach <= 1e-12 * abs(high):
-        reach = abs(high) or 1.0
+    if reach <= noise:
+        reach = abs(high) if abs(high) > noise else 1.0
         return float(high - 0.5 * reach), float(high + 0.5 * reach)
     floor = max(chi.min(initial=low), high - 1.5 * reach)
     return float(min(low, floor) - 0.08 * reach), float(high + 0.03 * reach)
@@ -49,7 +55,7 @@ def obstacle(solution: Solution) -> Obstacle:
     values = cr.corner_values(mesh, solution.u)
     for last in (False, False, False, True):
         chi, centres = chi_at(mesh.points.T), chi_at(mesh.barycenters.T)
-        low, high = extent(values, chi)
+        low, high = extent(values, chi, noise(solution))
         chi, centres = (np.maximum(z, low - 3 * (high - low)) for z in (chi, centres))
         rough = abs(chi[mesh.cells].mean(axis=1) - centres) > 0.001 * (high - low)
         rough &= ~solution.contact[origin] & (np.maximum(chi[mesh.cells].max(1), centres) > low)
@@ -108,15 +114,20 @@ def membrane(ax: Any, solution: Solution, under: Obstacle) -> None:
     if len(ground):
         _add(ax, ground, facecolors="0.75", shade=True, lightsource=_LIGHT, antialiased=False)
     colours = np.where(solution.contact, style.CONTACT, style.SKY + "4D")
-    sheet(ax, mesh, cr.corner_values(mesh, solution.u), colours)
+    heights = cr.corner_values(mesh, solution.u)
+    clear = heights - np.maximum(under.points[mesh.cells, 2], 2 * under.low - under.high)
+    sheet(ax, mesh, heights, colours, clear)
     _surfaces.frame(ax, mesh, under.low, under.high)
 
 
-def sheet(ax: Any, mesh: Mesh, heights: Array, colours: Array) -> None:
-    """On 3D axes: a graph (m, 3) with a colour for each cell. Small cells get faint edges."""
+def sheet(ax: Any, mesh: Mesh, heights: Array, colours: Array, clear: Array | None = None) -> None:
+    """On 3D axes: a graph (m, 3) with a colour for each cell, cut off where `clear` is negative."""
+    faces = np.dstack([mesh.corners, heights])
+    if clear is not None:
+        faces = _cut_off(faces, clear)
     size = mesh.diameters / np.ptp(mesh.points, axis=0).max()
-    edges = to_rgba_array(style.EDGE, np.clip(14 * size - 0.1, 0, 0.8))
-    _add(ax, np.dstack([mesh.corners, heights]), facecolors=colours, edgecolors=edges, lw=0.3)
+    edges = to_rgba_array(style.EDGE, np.clip(14 * size - 0.1, 0, 0.8))  # faint on small cells
+    _add(ax, faces, facecolors=colours, edgecolors=edges, lw=0.3)
     _surfaces.frame(ax, mesh, *extent(heights, np.empty(0)))
 
 
@@ -129,6 +140,20 @@ def body(ax: Any, solution: Solution) -> None:
         ax.add_collection3d(Line3DCollection(lines, colors=style.EDGE, linewidths=0.7))
     low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
     _surfaces.frame(ax, mesh, low[2], high[2], high[2] - low[2])
+
+
+def _cut_off(faces: Array, clear: Array) -> Array:
+    """(m, 6, 3) each triangle's part where an affine function (m, 3) is not negative."""
+    towards, reached = [], []
+    for shift in (1, -1):  # a hidden vertex moves along its two edges, until it is seen
+        others, there = np.roll(faces, shift, axis=1), np.roll(clear, shift, axis=1)
+        reached.append(((clear < 0) & (there >= 0))[..., None])
+        shares = np.divide(clear, clear - there, out=0 * clear, where=reached[-1][..., 0])
+        towards.append(faces + shares[..., None] * (others - faces))
+    first = np.where(reached[0], towards[0], towards[1])
+    second = np.where(reached[1], towards[1], towards[0])
+    parts = np.stack([first, second], axis=2).reshape(len(faces), 6, 3)
+    return np.where(clear.max(axis=1)[:, None, None] < 0, parts[:, :1], parts)
 
 
 def _add(ax: Any, faces: Array, **look: Any) -> None:

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from .. import rt
 from .._support.arguments import mask_of
 from .._support.arrays import Array, dot, largest, one_each
+from ..data.evaluation import evaluate
 from ..mesh import Mesh
 from ..problem import Problem
 from ..solution import Solution
@@ -159,9 +160,20 @@ def exact_edge(problem: Problem, shown: Window, samples: int = 120) -> Array | N
     points = list(np.meshgrid(x, y))[: problem.mesh.dim]
     for axis, position in shown.plane.items():
         points.insert(axis, np.full_like(points[0], position))
-    levels = problem.exact.free_boundary(np.array(points))
+    levels = evaluate(problem.exact.free_boundary, np.array(points), "free_boundary")
     lines: Any = contour_generator(x, y, levels, line_type="ChunkCombinedNan").lines(0)
-    return lines[0][0]
+    if (line := lines[0][0]) is not None and problem.mesh.dim == 2:
+        line[~_inside(problem.mesh, line)] = np.nan
+    return line
+
+
+def _inside(mesh: Mesh, points: Array) -> Array:
+    """(k,) whether the boundary lies an odd number of times to the right of each point."""
+    a, b = mesh.points[mesh.sides[mesh.boundary]].transpose(1, 0, 2)
+    which, side = np.nonzero((a[:, 1] > points[:, 1:]) != (b[:, 1] > points[:, 1:]))
+    (x, y), a, b = points[which].T, a[side].T, b[side].T
+    crossed = x < a[0] + (y - a[1]) * (b[0] - a[0]) / (b[1] - a[1])
+    return np.bincount(which[crossed], minlength=len(points)) % 2 == 1
 
 
 def colour_bar(ax: Axes, drawn: Any) -> None:
@@ -187,8 +199,13 @@ def _colouring(
     if log:
         return LogNorm(*(limits or (1e-4 * top, top))), style.scale(scale or "error")
     low, high = limits or (min(values.min(), 0), max(values.max(), 0) if values.any() else 1)
-    if scale is not None:
-        return Normalize(low, high), style.scale(scale)
+    if scale == "height":
+        return Normalize(*(limits or (values.min(), values.max()))), style.scale(scale)
     if min(-low, high) > 1e-9 * top:
-        return Normalize(-max(-low, high), max(-low, high)), colormaps["RdBu_r"]
+        return Normalize(-max(-low, high), max(-low, high)), style.SIGNED
+    if scale is not None:
+        colours = style.scale(scale)
+        if -low > 1e-9 * top:
+            raise ValueError(f"the scale {scale!r} starts at 0; the pressure is −multiplier")
+        return Normalize(low, high), colours
     return Normalize(low, high), colormaps["viridis_r" if high < -low else "viridis"]

@@ -101,7 +101,7 @@ def figure(
     """
     size = (WIDTH if columns > 1 else 5.2, rows * (3.4 if columns < 3 else 2.8))
     picture = Picture(size, DPI, layout="constrained")
-    picture.alt = str(alt)
+    picture.alt = str(alt or "")
     axes = [
         picture.add_subplot(rows, columns, i + 1, projection="3d" if i < surfaces else None)
         for i in range(rows * columns)

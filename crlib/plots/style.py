@@ -28,6 +28,7 @@ SCALES: dict[str, Colormap] = {
     "flux": LinearSegmentedColormap.from_list("flux", ["#F7F1F7", "#E3B5D3", PURPLE, "#8A2F7A"]),
     "error": colormaps["viridis"],
 }
+SIGNED = colormaps["RdBu_r"]  # for values of both signs
 
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 

@@ -44,16 +44,19 @@ def window(
     """The mesh's box, shrunk by `zoom` around `centre` as far as it stays in that box."""
     if not (isinstance(zoom, Real) and 1 <= float(zoom) < np.inf):
         raise ValueError(f"zoom must be a number from 1 up, not {zoom!r}")
+    point = None if centre is None else np.asarray(centre, dtype=float).ravel()
+    if point is not None and (point.shape != (mesh.dim,) or not np.isfinite(point).all()):
+        raise ValueError(f"the centre needs {mesh.dim} finite coordinates, not {centre!r}")
     polygons, cells, plane = mesh.corners, np.arange(len(mesh.cells)), {}
     if mesh.dim == 3:
+        if position is None and point is not None and axis in (0, 1, 2):
+            position = point[axis]
         polygons, cells, position = _slices.cut(mesh, axis, position)
         plane = {axis: position}
     kept = [i for i in range(mesh.dim) if i not in plane]
     low, high = mesh.points[:, kept].min(axis=0), mesh.points[:, kept].max(axis=0)
     if zoom > 1:
-        point = finest(mesh, cells) if centre is None else np.asarray(centre, dtype=float).ravel()
-        if point.shape != (mesh.dim,) or not np.isfinite(point).all():
-            raise ValueError(f"the centre needs {mesh.dim} finite coordinates, not {centre!r}")
+        point = finest(mesh, cells) if point is None else point
         size = np.minimum(high - low, (high - low).max() / zoom)
         low = np.clip(point[kept] - size / 2, low, high - size)
         high = low + size

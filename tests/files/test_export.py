@@ -65,6 +65,12 @@ def test_heads_are_mathematics_only_on_request_and_entries_never(tmp_path):
     )
 
 
+def test_mathematical_heads_in_files(tmp_path):
+    table = Table({"$ρ̃ h⁻¹²$": [1]}, math=True)
+    assert r"$\tilde{\rho } h^{-12}$ \\" in table.write(tmp_path / "t.tex").read_text()
+    assert table.write(tmp_path / "t.csv").read_text("utf-8-sig").split("\n")[0] == "ρ̃ h⁻¹²"
+
+
 def test_a_summary_lowers_its_indices():
     html = crlib.estimate(crlib.solve(crlib.examples.string()))._repr_html_()
     assert "η<sub>A</sub>" in html

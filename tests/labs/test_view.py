@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64decode
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from helpers import random_problem
 from numpy.testing import assert_allclose
 
 import crlib
-from crlib import cr, domains, examples, labs, p1
+from crlib import cr, domains, examples, labs, p1, plots
 from crlib.labs._view import _membrane
 from crlib.plots import bodies
 
@@ -142,7 +143,7 @@ def test_a_large_mesh_is_thinned_and_a_larger_one_refused():
     view = labs.view(crlib.solve(problem.on(domains.rectangle(160, (-1.5,) * 2, (1.5,) * 2))))
     traces, layout = pressed(view, "<i>u")
     assert len(traces[0]["i"]) + len(traces[1]["i"]) == 51_200
-    assert "thinned" in layout["annotations[0].text"]
+    assert "edges only from above" in layout["annotations[0].text"]
     assert len(json.dumps(view._repr_mimebundle_())) < 20e6
     mesh = domains.rectangle(200)
     with pytest.raises(ValueError, match="up to 60,000 cells in 2D.* has 80,000.*write_vtu"):
@@ -183,3 +184,30 @@ def test_what_the_chapters_say_of_their_views():
     indicators = step.estimate.indicators
     assert step.mesh.volumes[at_the_corner].min() == step.mesh.volumes.min()
     assert 0.4 < indicators[at_the_corner].max() / indicators.max() < 0.6
+
+
+@pytest.mark.parametrize("mesh", [domains.interval(9), domains.rectangle(8, pattern="jittered")])
+def test_rounding_errors_are_not_magnified(mesh):
+    solution = crlib.solve(crlib.Problem(mesh, -1, 0))
+    noisy = replace(solution, u=1e-19 * np.random.default_rng(0).normal(size=len(solution.u)))
+    layout, (_, ax) = labs.view(noisy).figure.layout, plots.figure()
+    assert np.ptp((layout.yaxis if mesh.dim == 1 else layout.scene.zaxis).range) > 0.9
+    plots.contact(ax, noisy)
+    assert np.ptp(ax.get_ylim()) > 0.9
+
+
+def test_an_iterate_s_pull_has_colours_of_its_own():
+    iterate = list(crlib.active_set(examples.radial().refined(2)))[1]
+    for trace in pressed(labs.view(iterate), "pressure")[0][:2]:
+        assert trace["cmin"] == -trace["cmax"] == -iterate.multiplier.max() < 0
+
+
+@pytest.mark.parametrize(
+    ("clear", "share"),
+    [([1, 2, 0], 1), ([-1, 1, 1], 3 / 4), ([-1, 1, -3], 1 / 8), ([-1, -1, -1], 0)],
+)
+def test_a_still_leaves_out_what_has_sunk_into_the_obstacle(clear, share):
+    face = np.array([[[0.0, 0, 0], [2, 0, 0], [0, 1, 0]]])
+    for turn in range(3):
+        x, y, _ = bodies._cut_off(face, np.roll([clear], turn).astype(float))[0].T
+        assert (x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2 == pytest.approx(share)

@@ -90,7 +90,10 @@ def test_a_zoomed_map_shows_the_smallest_cells_and_all_others_in_its_window():
 @pytest.mark.filterwarnings("error")
 def test_a_window_stays_in_the_mesh_s_box_in_every_dimension(dim):
     solution, (fig, axes) = crlib.solve(random_problem(dim, 0)), plots.figure(3)
-    mesh, far = solution.mesh, {"zoom": 4, "centre": [99] * dim}
+    mesh, far = (
+        solution.mesh,
+        {"zoom": 4, "centre": [99, 99, solution.mesh.points[:, -1].mean()][:dim]},
+    )
     plots.contact(axes[0], solution, **far)
     plots.mesh(axes[1], mesh, **far)
     plots.cells(axes[2], mesh, -solution.multiplier, scale="pressure", **far)
@@ -129,3 +132,32 @@ def test_a_figure_is_sharp_and_has_a_text_alternative(monkeypatch):
     monkeypatch.setenv("JPY_SESSION_NAME", "own.ipynb")
     html = plots.figure(alt='"><b>')[0]._repr_mimebundle_()[0]["text/html"]
     assert html.endswith('width="603" alt="&quot;&gt;&lt;b&gt;">')
+
+
+def test_a_free_boundary_of_one_s_own_is_called_like_data_and_stays_in_the_domain():
+    def line(function):
+        exact = crlib.Exact(abs, abs, free_boundary=function)
+        problem = crlib.Problem(domains.l_shape(), exact=exact)
+        return maps.exact_edge(problem, windows.window(problem.mesh))
+
+    x, y = line(lambda x: np.array([1.0, 1.0]) @ x - 0.1).T
+    assert np.nanmax(abs(x + y - 0.1)) < 1e-12 and np.nanmin(x) < -0.8 and np.nanmax(x) < 0.11
+    assert line(0.5) is None
+    with pytest.raises(ValueError, match="free_boundary is NaN"):
+        line(lambda x: np.log(x[0]))
+
+
+def test_each_scale_spans_what_its_quantity_needs():
+    def limits(values, scale):
+        ax = plots.figure()[1]
+        plots.cells(ax, domains.rectangle(1), values, scale=scale)
+        return ax.collections[0].get_clim()
+
+    assert limits([1e6, 1e6 + 1], "height") == (1e6, 1e6 + 1)
+    assert limits([1, 2], "pressure") == (0, 2) and limits([-3, 2], "pressure") == (-3, 3)
+    with pytest.raises(ValueError, match="the pressure is −multiplier"):
+        limits([-3, 0], "pressure")
+
+
+def test_in_3d_the_slice_goes_through_the_centre():
+    assert windows.window(domains.box(2), zoom=2, centre=(0.5, 0.5, 0.9)).plane == {2: 0.9}

@@ -29,7 +29,7 @@ def twice(x):
 def runs(monkeypatch):
     """The notebooks that were run. No kernel is started."""
     log = []
-    monkeypatch.setattr(build.NotebookClient, "execute", lambda self, cwd: log.append(self.nb))
+    monkeypatch.setattr(build.NotebookClient, "execute", lambda self, **_: log.append(self.nb))
     return log
 
 

@@ -48,17 +48,20 @@ class View:
         return {_PLOTLY: json.loads(self.figure.to_json()) | {"config": _CONFIG}, **data}, metadata
 
 
-def view(solution: Solution | Estimate | Mesh, values: ArrayLike | None = None) -> View:
+def view(
+    solution: Solution | Estimate | Mesh, values: ArrayLike | None = None, *, alt: str = ""
+) -> View:
     """The membrane over its obstacle, to turn and zoom with the mouse. End a cell with it.
 
     Buttons switch between u_h, the admissible v, the pressure, the indicators and the view from
     above; hovering gives the values. In 1D it shows the string, and in 3D the contact zone as a
     body. Given an `Estimate`, it takes v and the indicators from that.
 
-    `view(mesh, values)` shows any Crouzeix–Raviart function (s,) on a 2D mesh.
+    `view(mesh, values)` shows any Crouzeix–Raviart function (s,) on a 2D mesh. `alt` is the
+    still's text alternative.
     """
     if isinstance(solution, Mesh) and solution.dim == 2 and values is not None:
-        return _function(_bounded(solution), values)
+        return _function(_bounded(solution), values, alt)
     if not isinstance(solution, Solution | Estimate) or values is not None:
         raise ValueError(
             "view needs a crlib.Solution or Estimate, such as step.solution, or else a 2D mesh "
@@ -72,15 +75,15 @@ def view(solution: Solution | Estimate | Mesh, values: ArrayLike | None = None) 
     share = mesh.volumes[solved.contact].sum() / mesh.volumes.sum()
     told = f"on {len(mesh.cells):,} cells. The contact zone is {share:.0%} of the domain."
     if mesh.dim == 1:
-        still, ax = plots.figure(alt=f"A string over its obstacle, {told}")
+        still, ax = plots.figure(alt=alt or f"A string over its obstacle, {told}")
         plots.contact(ax, solved, "the string")
         return View("the string", _string.string(bounds), still)
 
     if mesh.dim == 2:
-        name, alt = "the membrane", f"A membrane over its obstacle, and from above, {told}"
+        name, plain = "the membrane", f"A membrane over its obstacle, and from above, {told}"
     else:
-        name, alt = "the contact zone", f"The contact zone as a body, and a slice of it, {told}"
-    still, (left, right) = plots.figure(2, surfaces=1, alt=alt)
+        name, plain = "the contact zone", f"The contact zone as a body, and a slice of it, {told}"
+    still, (left, right) = plots.figure(2, surfaces=1, alt=alt or plain)
     style.titled(left, name)
     plots.contact(right, solved, "from above" if mesh.dim == 2 else "a slice")
     if mesh.dim == 3:
@@ -91,13 +94,16 @@ def view(solution: Solution | Estimate | Mesh, values: ArrayLike | None = None) 
     return View(name, _membrane.membrane(bounds, under), still)
 
 
-def _function(mesh: Mesh, values: ArrayLike) -> View:
+def _function(mesh: Mesh, values: ArrayLike, alt: str) -> View:
     values = one_each(values, len(mesh.sides), "the function", "side")
     heights = cr.corner_values(mesh, values)
     span = f"from {heights.min():.3g} to {heights.max():.3g}"
-    alt = f"The graph of a Crouzeix–Raviart function, with values {span}."
+    alt = alt or f"The graph of a Crouzeix–Raviart function, with values {span}."
     still, ax = plots.figure(surfaces=1, alt=alt)
     bodies.sheet(ax, mesh, heights, np.where(heights.any(axis=1), style.SKY, "#C8C8C866"))
+    if len(mesh.cells) <= _membrane.DOTTED:
+        sides = np.unique(mesh.cell_sides[heights.any(axis=1)])  # others might lie behind these
+        ax.plot(*mesh.side_midpoints[sides].T, values[sides], "o", color="black", ms=3, zorder=9)
     return View("a Crouzeix–Raviart function", _membrane.function(mesh, values), still)
 
 

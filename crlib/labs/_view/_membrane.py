@@ -12,6 +12,7 @@ from ...plots import bodies, maps, style, windows
 from . import _scene
 from ._scene import Mode, Trace
 
+DOTTED = 200  # cells, up to which a function's midpoints are marked
 _EDGED = 12_000  # more cells with edges would hide the surface, and slow it down
 _IN_CONTACT, _ELSEWHERE = "#A86E00", "#55687A"  # where edges merge, each zone keeps its hue
 _TURN = "Drag to turn, scroll to zoom."
@@ -33,7 +34,7 @@ def membrane(estimate: Estimate, under: bodies.Obstacle) -> Any:
     ground["lighting"] = ground["lighting"] | {"ambient": 0.56, "diffuse": 0.5}
     ground["lightposition"] = {"x": -1e5, "y": 1e5, "z": 0}
     edged = _edged(mesh)
-    turn = _TURN + " Edges are thinned here; “from above” has all." * (not edged.all())
+    turn = _TURN + " The smallest cells have edges only from above." * (not edged.all())
 
     def graph(heights: Array) -> list[Trace]:
         parts = [_faces(mesh, heights, cells) | _scene.hover(estimate, cells) for cells in zones]
@@ -52,7 +53,9 @@ def membrane(estimate: Estimate, under: bodies.Obstacle) -> Any:
         return looks
 
     jumping, joined = graph(cr.corner_values(mesh, solution.u)), graph(estimate.v[mesh.cells])
-    veil = 0.4 if len(under.triangles) else 1
+    veil, key = 0.4, "Orange: contact. Grey: the obstacle."
+    if not len(under.triangles):
+        veil, key = 1, "The obstacle, if any, is far below."
     two_colours = [
         _scene.plain(colour, len(cells)) | {"opacity": opacity}
         for cells, colour, opacity in zip(zones, (style.CONTACT, style.SKY), (1, veil))
@@ -60,18 +63,8 @@ def membrane(estimate: Estimate, under: bodies.Obstacle) -> Any:
     pressure = shaded("pressure", _scene.PRESSURE, 0 - solution.multiplier)
     indicators = shaded("error", _scene.INDICATOR, estimate.indicators)
     modes = [
-        mode(
-            _scene.U,
-            "Orange: contact. Grey: the obstacle, which a cell may cut.",
-            jumping,
-            two_colours,
-        ),
-        mode(
-            "admissible <i>v</i>",
-            "Orange: where <i>u<sub>h</sub></i> touches.",
-            joined,
-            two_colours,
-        ),
+        mode(_scene.U, key, jumping, two_colours),
+        mode("admissible <i>v</i>", f"Orange: where {_scene.U} touches.", joined, two_colours),
         mode("pressure", "The pressure, painted on the membrane.", jumping[:-1], pressure),
         mode("indicators", "The indicators, painted on the membrane.", jumping[:-1], indicators),
         *_from_above(estimate),
@@ -100,7 +93,7 @@ def function(mesh: Mesh, values: Array) -> Any:
     ]
     traces.append(_edges(mesh, heights, _edged(mesh), high - low, _ELSEWHERE))
     note = f"Grey: cells on which it is zero. {_TURN}"
-    if len(mesh.cells) <= 200:
+    if len(mesh.cells) <= DOTTED:
         dots = _scene.coordinates(np.column_stack([mesh.side_midpoints, values]), _smallest(mesh))
         marker = {"size": 3, "color": "black"}
         traces.append({"type": "scatter3d", "mode": "markers", "marker": marker, **dots, **told})

@@ -7,7 +7,7 @@ from matplotlib.colors import to_hex
 
 from ..._support.arrays import Array, largest
 from ...estimator import Estimate
-from ...plots import style
+from ...plots import bodies, style
 
 Trace = dict[str, Any]
 
@@ -104,9 +104,10 @@ def hover(estimate: Estimate, cells: Array) -> dict[str, Any]:
         "diameter": mesh.diameters,
     }
     table = np.column_stack(list(columns.values()))
-    table[:, :3][abs(table[:, :3]) < 1e-13 * largest(solution.u)] = 0  # rounding errors
+    table[:, :3][abs(table[:, :3]) < bodies.noise(solution)] = 0
     rows = [f"{name} = %{{customdata[{i}]:.4~g}}" for i, name in enumerate(columns)]
-    place = ", ".join(f"%{{{name}:.4~g}}" for name in "xyz"[: mesh.dim])
+    digits = max(4, int(np.log10(largest(mesh.points) / np.median(mesh.diameters))) + 3)
+    place = ", ".join(f"%{{{name}:.{digits}~g}}" for name in "xyz"[: mesh.dim])
     return {
         "customdata": compact(table[cells], np.inf),
         "hovertemplate": "<br>".join([f"<b>cell near ({place})</b>", *rows]) + "<extra></extra>",
@@ -123,12 +124,15 @@ def coloured(scale: str, title: str, values: Array, cells: Array) -> dict[str, A
     """Faces in the colours of their `cells`' values. An "error" shows four decades."""
     bar: dict[str, Any] = {"title": {"text": title}, "thickness": 14, "len": 0.8, "x": 0.92}
     low, high = values.min() if scale == "height" else 0, values.max()
+    colours = style.scale(scale)
+    if scale == "pressure" and values.min() < -1e-9 * high:  # an iterate may pull
+        low, high, colours = -largest(values), largest(values), style.SIGNED
     if scale == "error":
         high = np.log10(high or 1)
         low, values = high - 4, np.log10(np.maximum(values, 10 ** (high - 4)))
         ticks = np.arange(np.ceil(low), high + 1e-9).tolist()
         bar |= {"tickvals": ticks, "ticktext": [style.power_of_ten(10**tick) for tick in ticks]}
-    stops = [[t, to_hex(style.scale(scale)(t))] for t in np.linspace(0, 1, 17).tolist()]
+    stops = [[t, to_hex(colours(t))] for t in np.linspace(0, 1, 17).tolist()]
     shading = _shading(compact(values[cells], np.inf), stops, low, high if high > low else low + 1)
     return shading | {"showscale": True, "colorbar": bar}
 

@@ -19,11 +19,11 @@ def string(estimate: Estimate) -> Any:
     small, order = mesh.diameters.min(), np.argsort(mesh.barycenters[:, 0])
     ends, u = mesh.corners[:, :, 0], cr.corner_values(mesh, solution.u)
     # Between the nodes, χ and v can be curved.
-    shares = np.linspace([1, 0], [0, 1], int(np.clip(4000 // len(ends), 2, 200))).T
+    shares = np.linspace([1, 0], [0, 1], 2 * int(np.clip(2000 // len(ends), 1, 100)) + 1).T
     x = ends @ shares
     chi = solution.problem.obstacle_at(x.reshape(1, -1)).reshape(x.shape)
     v = np.maximum(estimate.admissible.nodal[mesh.cells] @ shares, chi)
-    low, high = bodies.extent(v, chi)
+    low, high = bodies.extent(v, chi, bodies.noise(solution))
     low = min(low, u.min())
 
     def line(along: Array, values: Array, colour: str, width: float) -> Trace:
@@ -35,9 +35,9 @@ def string(estimate: Estimate) -> Any:
         look = {"type": "scattergl", "mode": "markers", "marker": marker}
         return look | _scene.coordinates(points, 0) | _scene.hover(estimate, order)
 
-    def axis(title: str, limits: list[float] | None = None, kind: str = "linear") -> dict[str, Any]:
+    def axis(title: str, limits: list[float] | None = None) -> dict[str, Any]:
         fixed = {"yaxis.range": limits} if limits else {"yaxis.autorange": True}
-        return {"yaxis.title.text": title, "yaxis.type": kind, **fixed}
+        return {"yaxis.title.text": title, **fixed}
 
     deep, ascending = low - 9 * (high - low), np.argsort(x.ravel())
     outline = np.column_stack([x.ravel(), np.maximum(chi.ravel(), deep)])[ascending]
@@ -50,14 +50,10 @@ def string(estimate: Estimate) -> Any:
     }
     ground |= {"hoverinfo": "skip", **_scene.coordinates(outline, 0)}
     touching = line(ends[solution.contact], u[solution.contact], style.CONTACT, 9)
-    note, heights = f"Orange: contact. Grey: the obstacle. {_NOTE}", axis("height", [low, high])
+    note = "Orange: contact. Grey: the obstacle. " * bool(chi.max() > low) + _NOTE
+    heights = axis("height", [low, high])
     ours = [ground, touching, line(ends, u, style.BLUE, 2), hovered(solution.cell_means)]
-    lifted = [
-        ground,
-        touching,
-        line(x, v, style.BLUE, 2),
-        hovered(v[:, v.shape[1] // 2 - 1 :][:, :2].mean(axis=1)),
-    ]
+    lifted = [ground, touching, line(x, v, style.BLUE, 2), hovered(v[:, v.shape[1] // 2])]
     modes = [
         Mode(_scene.U, note, ours, heights),
         Mode("admissible <i>v</i>", note, lifted, heights),
