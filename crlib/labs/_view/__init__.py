@@ -32,6 +32,7 @@ class View:
     def __init__(self, name: str, figure: Any, still: Any) -> None:
         self.figure, self._name = figure, name
         self._still = still.bundle(still.png(compression=6), repr(self))
+        still.clear()  # its polygons are large, and would wait for the garbage collector
 
     def save(self, path: atomic.FilePath) -> Path:
         """Write an .html page that turns in any browser, with no network."""
