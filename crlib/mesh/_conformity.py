@@ -1,13 +1,19 @@
 """Whether cells make a conforming mesh. Arrays have the names and shapes that `Mesh` gives them."""
 
 import warnings
+from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from .._support.arrays import EPS, Array, dot, place
+from ._seams import FLAT, Rim, facing
+from ._search import Boxes, barycentric, bounds
 
-FLAT = 1e-6  # relative distance from a plane or a side that counts as none: files round
+_FRAGMENT = (
+    "In Gmsh, join the shapes before you mesh them, with BooleanFragments or Coherence "
+    "(from Python: gmsh.model.occ.fragment)"
+)
 
 
 def check_volumes(corners: Array, volumes: Array, diameters: Array) -> None:
@@ -36,44 +42,85 @@ def check_folds(gradients: Array, slots: Array, side_midpoints: Array) -> None:
 
 
 def check_boundary(
-    corners: Array,
-    gradients: Array,
-    diameters: Array,
-    *,
-    cells: Array,
-    midpoints: Array,
-    normals: Array,
-    areas: Array,
+    rim: Rim, *, cells: Array, corners: Array, gradients: Array, diameters: Array
 ) -> None:
-    """Refuse hanging nodes, and warn of slits. The last four have a row for each boundary side.
+    """Refuse overlaps and hanging nodes, and warn of slits and seams."""
+    side, other, touch, exact = facing(rim, corners, gradients)
+    allowed = np.zeros(cells.max() + 1)  # how deep a seam may cut into the cells at a point
+    np.maximum.at(allowed, rim.vertices[side], (rim.blur + rim.sag[1])[side, None])
+    for pairs, depths in _overlaps(rim, corners, gradients, diameters):
+        if (deep := depths > allowed[cells[pairs]].max(axis=(0, 2))).any():
+            pair = np.sort(pairs[:, deep.argmax()])
+            middle = corners[pair[diameters[pair].argmin()]].mean(axis=0)
+            raise ValueError(
+                f"cells {pair[0]} and {pair[1]} overlap near {place(middle)}: a part of the domain "
+                f"is covered twice, as when shapes that overlap are meshed one by one. {_FRAGMENT}"
+            )
+        touch |= np.isin(rim.vertices, cells[pairs]).any(axis=1)[side]
+    if touch.any():
+        _check_hanging(rim, side[exact], other[exact], len(allowed))
+        warnings.warn(_seam(rim, side[touch], other[touch]), stacklevel=4)
 
-    A hanging node shows as a piece of "boundary" that lies in or on another cell.
+
+def _overlaps(
+    rim: Rim, corners: Array, gradients: Array, diameters: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Batches of cells (2, k) that overlap, and how deeply.
+
+    Without folds, what is covered twice ends at boundary sides, so only these are tried.
     """
-    near = KDTree(midpoints).query_ball_point(midpoints, diameters[cells])
-    side = np.repeat(np.arange(len(cells)), [len(found) for found in near])
-    other = np.concatenate(list(near)).astype(np.int64)
-    apart = cells[side] != cells[other]
-    side, other = side[apart], other[apart]
-    offsets = midpoints[other] - corners[cells[side], 0]
-    barycentric = np.einsum("kix,kx->ki", gradients[cells[side]], offsets)
-    barycentric[:, 0] += 1
-    inside = barycentric.min(axis=1) > -10 * FLAT
-    # A much smaller neighbour may come that close without touching, but faces another way.
-    facing = dot(normals[side], normals[other]) < -0.999
-    side, other = side[inside & facing], other[inside & facing]
-    shift = np.linalg.norm(midpoints[side] - midpoints[other], axis=1)
-    twins = (shift <= 10 * FLAT * diameters[cells[side]]) & np.isclose(
-        areas[side], areas[other], rtol=1e-4, atol=0
-    )
-    if not twins.all():
+    centres = corners[rim.cells].mean(axis=1, keepdims=True)
+    inset = rim.corners + FLAT * (centres - rim.corners)
+    for side, cell in Boxes(bounds(corners)).meeting(bounds(inset)):
+        side, cell = side[rim.cells[side] != cell], cell[rim.cells[side] != cell]
+        near = (barycentric(corners, gradients, cell, inset[side]) > 0).any(axis=1).all(axis=1)
+        if near.any():
+            pairs = np.array([rim.cells[side[near]], cell[near]])
+            depths = _depths(corners[pairs], gradients[pairs])
+            rounding = 16 * EPS * np.abs(corners[pairs[0], 0]).max(axis=1)
+            real = depths > FLAT * diameters[pairs].max(axis=0) + rounding
+            yield pairs[:, real], depths[real]
+
+
+def _depths(corners: Array, gradients: Array) -> Array:
+    """(k,) how far one of each two cells (2, k, d + 1, d) must move to be clear of the other.
+
+    The shortest way runs along the normal of a side or, in 3D, across an edge of each.
+    """
+    axes = np.hstack(list(gradients))
+    if corners.shape[3] == 3:
+        start, end = np.array(list(combinations(range(4), 2))).T
+        first, second = corners[:, :, end] - corners[:, :, start]
+        axes = np.hstack([axes, np.cross(first[:, :, None], second[:, None]).reshape(-1, 36, 3)])
+    a, b = (corners - corners[0, :, :1]) @ axes.swapaxes(1, 2)
+    shared = np.minimum(a.max(axis=1) - b.min(axis=1), b.max(axis=1) - a.min(axis=1))
+    lengths = np.sqrt(dot(axes, axes))
+    return np.divide(shared, lengths, out=np.full_like(shared, np.inf), where=lengths > 0).min(1)
+
+
+def _check_hanging(rim: Rim, side: Array, other: Array, count: int) -> None:
+    """The sides across a slit or a seam have points of their own. At a hanging node they do not."""
+    sides, of_pair = np.unique(side, return_inverse=True)
+    across = count * side[:, None] + rim.vertices[other]
+    hanging = np.isin(count * sides[:, None] + rim.vertices[sides], across).all(axis=1)[of_pair]
+    if hanging.any():
+        first, second = side[hanging][0], other[hanging][0]
         raise ValueError(
-            f"the mesh has hanging nodes: near {place(midpoints[other[~twins][0]])}, cells "
-            f"{cells[side[~twins][0]]} and {cells[other[~twins][0]]} touch without sharing "
-            "a whole side"
+            f"the mesh has hanging nodes: near {place(rim.midpoints[second])}, cells "
+            f"{rim.cells[first]} and {rim.cells[second]} touch without sharing a whole side"
         )
-    if twins.any():
-        warnings.warn(
-            f"cells touch at {place(midpoints[side[0]])} without sharing their points, so the "
-            "domain is slit there. If it should not be, merge the duplicate points.",
-            stacklevel=4,
-        )
+
+
+def _seam(rim: Rim, side: Array, other: Array) -> str:
+    shift = np.linalg.norm(rim.midpoints[side] - rim.midpoints[other], axis=1)
+    single = np.setdiff1d(side, side[shift <= rim.blur[side]])
+    how, cure = (
+        ("along a seam with different nodes on its two sides", _FRAGMENT)
+        if len(single)
+        else ("without sharing their points", f"Merge the duplicate points. {_FRAGMENT}")
+    )
+    return (
+        f"cells touch at {place(rim.midpoints[single[0] if len(single) else side[0]])} {how}, so "
+        "the domain is slit there: the seam is boundary, and will be clamped unless it is made a "
+        f"Neumann part. That is right for a crack. Should it be one piece? {cure}."
+    )

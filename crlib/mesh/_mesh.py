@@ -17,6 +17,7 @@ from .._support.arguments import mask_of, whole_number
 from .._support.arrays import Array, Immutable, cached_array, dot, frozen
 from .._support.summary import Summarised
 from . import _bisection, _conformity, _refinement, _tidying, topology
+from ._seams import Rim
 
 
 class Mesh(Immutable, Summarised):
@@ -56,14 +57,15 @@ class Mesh(Immutable, Summarised):
     def _check_conforming(self) -> None:
         _conformity.check_volumes(self.corners, self.volumes, self.diameters)
         _conformity.check_folds(self.gradients, self._incidence[2], self.side_midpoints)
+        outer = self.boundary
+        cells, opposite = np.divmod(self._incidence[2][outer, 0], self.dim + 1)
+        vertices, normals = self.sides[outer], self.normals[outer]
         _conformity.check_boundary(
-            self.corners,
-            self.gradients,
-            self.diameters,
-            cells=self.side_cells[self.boundary, 0],
-            midpoints=self.side_midpoints[self.boundary],
-            normals=self.normals[self.boundary],
-            areas=self.side_areas[self.boundary],
+            Rim(vertices, self.points[vertices], normals, cells, opposite, self.diameters[cells]),
+            cells=self.cells,
+            corners=self.corners,
+            gradients=self.gradients,
+            diameters=self.diameters,
         )
 
     @property

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import indices, real_numbers
 from .._support.arrays import EPS, Array, dot, largest, place
-from ._conformity import FLAT
+from ._seams import FLAT
 
 
 def tidy(
