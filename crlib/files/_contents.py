@@ -1,10 +1,31 @@
 """What the readers of mesh formats share. Each gives a `Contents`, or raises ValueError."""
 
+import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from .. import limits
 from .._support.arrays import Array
+
+KINDS = {1: "vertex", 2: "line", 3: "triangle", 4: "tetra", 6: "triangle6", 10: "tetra10"}
+TO_SIMPLICES = (
+    "ParaView's filter Tetrahedralize cuts cells of any dimension into simplices; save its "
+    "result as .vtu"
+)
+
+
+class Group(NamedTuple):
+    """Elements of one dimension that a file has named. Several may have the same name."""
+
+    name: str
+    dim: int
+    elements: Array
+    alias: str = ""  # a second name, such as the number of a named group
+    guessed: bool = False  # it may be something else, so a misfit is no fault of the file
 
 
 @dataclass
@@ -13,7 +34,27 @@ class Contents:
 
     points: Array
     blocks: list[tuple[str, Array]]
-    groups: list[tuple[str, str, Array]] = field(default_factory=list)  # name, type, cells
+    groups: list[Group] = field(default_factory=list)
+
+
+def warn(text: str) -> None:
+    """A warning, before which `read_mesh` puts the file's name."""
+    warnings.warn(text, stacklevel=2)
+
+
+def by_tag(tags: Array, elements: Array) -> Iterator[tuple[int, Array]]:
+    """Each whole number among the tags, with its elements. NaN is no tag."""
+    order = np.argsort(tags, kind="stable")
+    values, starts = np.unique(tags[order], return_index=True)
+    for value, chosen in zip(values, np.split(order, starts[1:])):
+        if value % 1 == 0:
+            yield int(value), elements[chosen]
+
+
+def warn_of_node_markers(markers: Array, cure: str) -> None:
+    """For a file without marked sides. Markers 0 and 1 only tell inside from boundary."""
+    if not np.isin(markers, (0, 1)).all():
+        warn(f"its markers are on nodes, and groups are made of sides, so it has none. {cure}")
 
 
 def check_size(size: int) -> None:

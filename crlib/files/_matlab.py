@@ -1,77 +1,103 @@
-"""Folders with coordinates.dat, elements.dat, and one more .dat file for each boundary part."""
+"""Folders with coordinates.dat, elements.dat, and one more table for each boundary part."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
 from .._support.arrays import Array
-from ._contents import Contents
-from ._text_tables import positions, rows, table
+from . import _columns
+from ._contents import Contents, Group, warn
+from ._text_tables import check_count, positions, rows, table
 
-_NODES, _CELLS = ("coordinates", "c4n"), ("elements", "elements3", "n4e")
+_NODES, _CELLS, _QUADS = ("coordinates", "c4n"), ("elements", "elements3", "n4e"), ("elements4",)
 _BOUNDARIES = ("dirichlet", "neumann", "robin", "boundary", "db", "nb")
-_KINDS = {1: "vertex", 2: "line", 3: "triangle", 4: "tetra", 6: "triangle6", 10: "tetra10"}
 
 
-def read(folder: Path) -> Contents:
-    files = {p.stem.lower(): p for p in sorted(folder.iterdir()) if p.suffix.lower() == ".dat"}
-    if "elements4" in files and len(_table(files.pop("elements4"))):
-        raise ValueError("elements4.dat holds quadrilaterals; cut each into two triangles")
-    node_file, cell_file = (_needed(files, names) for names in (_NODES, _CELLS))
-    points, cells = _table(node_file), _table(cell_file)
-    for file, values in [(node_file, points), (cell_file, cells)]:
-        if not values.size:
-            raise ValueError(f"{file.name} is empty")
+def read(path: Path) -> Contents:
+    """The mesh in a folder, or the one that a file in it belongs to."""
+    files = _files(path)
+    node_file, cell_file, quad_file = (
+        next(filter(None, [files.pop(name, None) for name in names]), None)
+        for names in (_NODES, _CELLS, _QUADS)
+    )
+    tables = {file: _table(file) for file in (node_file, cell_file, quad_file) if file}
+    if node_file is None or len(tables) < 2:
+        raise ValueError(f"the folder has no {'elements' if node_file else 'coordinates'}.dat")
+    points = tables.pop(node_file)
+    if not points.size or not any(cells.size for cells in tables.values()):
+        raise ValueError(f"{(next(iter(tables)) if points.size else node_file).name} is empty")
+    tables = {file: cells for file, cells in tables.items() if cells.size}
 
-    numbered = _has_numbers(points, cells)
-    if numbered:
-        numbers, points = points[:, 0], points[:, 1:]
-        cells = _without_numbers(cells, points.shape[1] + 1)
-    else:
-        numbers = np.arange(len(points)) + (0 if cells.min() == 0 else 1)
-    width = cells.shape[1]
-    kind = "quad" if (width, points.shape[1]) == (4, 2) else _KINDS.get(width, f"{width}-node")
-    contents = Contents(points, [(kind, positions(numbers, cells, cell_file))])
+    numbered = _columns.has_numbers(points, next(iter(tables.values())))
+    numbers, points = (points[:, 0], points[:, 1:]) if numbered else (None, points)
+    found = {
+        file: _columns.cells(values, points, numbers, quads=file == quad_file)
+        for file, values in tables.items()
+    }
+    if numbers is None:
+        numbers = np.arange(len(points)) + all(cells.min() != 0 for _, cells in found.values())
+    blocks = [(kind, positions(numbers, cells, file)) for file, (kind, cells) in found.items()]
 
-    dim = {"line": 1, "tetra": 3, "tetra10": 3}.get(kind, 2)
+    dim = {"line": 1, "tetra": 3, "tetra10": 3}.get(blocks[0][0], 2)
+    contents = Contents(points, blocks)
     for name, file in files.items():
-        if not name.startswith(_BOUNDARIES) or not (sides := _table(file)).size:
-            continue
-        sides = _without_numbers(sides, dim) if numbered else sides
-        if sides.shape[1] != dim:
-            raise ValueError(f"{file.name} needs {dim} nodes in each line, not {sides.shape[1]}")
-        contents.groups.append((file.stem, _KINDS[dim], positions(numbers, sides, file)))
+        sure = name.startswith(_BOUNDARIES) and file.suffix.lower() == ".dat"
+        try:
+            sides = _table(file)
+            if sides.size and (sure or (sides % 1 == 0).all()):  # else it holds values
+                sides = (
+                    _columns.without_numbers(sides, dim) if numbered or len(sides) > 1 else sides
+                )
+                if sides.shape[1] != dim:
+                    raise ValueError(
+                        f"{file.name} needs {dim} nodes in each line, not {sides.shape[1]}"
+                    )
+                chosen = positions(numbers, sides, file)
+                contents.groups.append(Group(file.stem, dim - 1, chosen, name, not sure))
+        except ValueError as error:
+            if sure:
+                raise
+            warn(f"{file.name} is not offered as a group: {error}")
     return contents
 
 
-def _needed(files: dict[str, Path], names: tuple[str, ...]) -> Path:
-    for name in names:
-        if name in files:
-            return files[name]
-    raise ValueError(f"the folder has no {names[0]}.dat")
+def _files(path: Path) -> dict[str, Path]:
+    """The tables of one mesh, by their names without what they share, as in plate_elements.dat."""
+    folder = sorted((path if path.is_dir() else path.parent).iterdir())
+    files = {
+        file.stem.lower(): file
+        for ends in ((".txt", ".csv"), (".dat",))
+        for file in folder
+        if file.suffix.lower() in ends and file.is_file()
+        if ".dat" in ends or re.search("|".join(_BOUNDARIES[:4]), file.stem, re.I)
+    }
+    around = (re.fullmatch(rf"(.*)(?:{'|'.join(_NODES)})(.*)", stem) for stem in files)
+    meshes = {
+        (found[1], found[2]): files[found[0]].name
+        for found in filter(None, around)
+        if any(found[1] + name + found[2] in files for name in _CELLS + _QUADS)
+    }
+
+    def owner(stem: str) -> tuple[str, str] | None:
+        fitting = [mesh for mesh in meshes if stem.startswith(mesh[0]) and stem.endswith(mesh[1])]
+        return max(fitting, key=lambda mesh: len("".join(mesh)), default=None)
+
+    chosen = owner("" if path.is_dir() else path.stem.lower())
+    if chosen is None and len(meshes) > 1:
+        listed = ", ".join(meshes.values())
+        raise ValueError(f"the folder holds several meshes; give one of the files {listed}")
+    before, after = chosen = chosen or next(iter(meshes), ("", ""))
+    return {
+        stem.removeprefix(before).removesuffix(after): file
+        for stem, file in files.items()
+        if owner(stem) in (chosen, None)
+    }
 
 
 def _table(path: Path) -> Array:
     found = rows(path)
     if len(found) > 1 and len(found[0][1]) == 1 < len(found[1][1]):  # a count in the first line
-        if found[0][1][0] != len(found) - 1:
-            raise ValueError(f"{path.name} is truncated: it announces {found[0][1][0]:g} lines")
+        check_count(found[0][1][0], len(found) - 1, path.name)
         found = found[1:]
     return table(found, path)
-
-
-def _counts_up(column: Array) -> bool:
-    return bool((column % 1 == 0).all() and column[0] >= 0 and (np.diff(column) > 0).all())
-
-
-def _has_numbers(points: Array, cells: Array) -> bool:
-    """Whether the first column numbers the nodes, as in Alberty, Carstensen and Funken's files."""
-    if points.shape[1] < 3 or not _counts_up(points[:, 0]):
-        return False
-    fits = bool(np.isin(cells[:, 1:], points[:, 0]).all())
-    return points.shape[1] > 3 or points[0, 0] == 1 or fits
-
-
-def _without_numbers(values: Array, width: int) -> Array:
-    counted = np.array_equal(values[:, 0], values[0, 0] + np.arange(len(values)))
-    return values[:, 1:] if values.shape[1] == width + 1 and counted else values

@@ -41,24 +41,36 @@ def table(found: list[Row], path: Path) -> Array:
     """The rows as an array, if they are of one length."""
     for number, values in found:
         if len(values) != len(found[0][1]):
+            unfinished = number == decoded(read_bytes(path)).count("\n") + 1
             raise ValueError(
                 f"line {number} of {path.name} has {len(values)} entries and line {found[0][0]} "
-                f"has {len(found[0][1])}: the file is truncated, or mixes kinds of cells "
-                "such as triangles and quadrilaterals"
+                f"has {len(found[0][1])}: "
+                + (
+                    "the file is truncated"
+                    if unfinished and len(values) < len(found[0][1])
+                    else "the lines of a table must be of one length"
+                )
             )
     return np.array([values for _, values in found]).reshape(len(found), -1 if found else 0)
+
+
+def check_count(announced: float, found: int, what: str) -> None:
+    """Refuse a list that is not as long as it says."""
+    if found != announced:
+        fault = "is truncated" if found < announced else "is too long"
+        raise ValueError(f"{what} {fault}: it announces {announced:.15g} lines and has {found}")
 
 
 def positions(numbers: Array, wanted: Array, path: Path) -> Array:
     """Where each of the wanted node numbers stands in the list of `numbers`."""
     order = np.argsort(numbers, kind="stable")
     if (twice := np.diff(numbers[order]) == 0).any():
-        raise ValueError(f"two nodes have the number {numbers[order][1:][twice][0]:g}")
+        raise ValueError(f"two nodes have the number {numbers[order][1:][twice][0]:.15g}")
     found = order[np.searchsorted(numbers[order], wanted).clip(max=len(order) - 1)]
     if (missing := numbers[found] != wanted).any():
         raise ValueError(
-            f"index {wanted[missing][0]:g} in {path.name} is out of range: no node has that "
-            f"number (they run from {numbers.min():g} to {numbers.max():g})"
+            f"index {wanted[missing][0]:.15g} in {path.name} is out of range: no node has that "
+            f"number (they run from {numbers.min():.15g} to {numbers.max():.15g})"
         )
     return found
 

@@ -1,35 +1,32 @@
-"""VTK, VTU, XDMF and FEniCS XML, with checks that meshio has left no cell out."""
+"""Calling meshio's readers, and finding groups in the arrays that they return."""
 
-import gzip
 import io
 import re
 import warnings
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ._contents import Contents, check_size, decoded, read_bytes
+from .._support.arrays import Array
+from ._contents import TO_SIMPLICES, Contents, Group, by_tag, decoded
 
-FORMATS = {".vtk": "vtk", ".vtu": "vtu", ".xdmf": "xdmf", ".xmf": "xdmf"}
-FORMATS |= {".xml": "dolfin", ".gz": "dolfin"}
-_NO_H5PY = (
-    "reading XDMF needs the package h5py, which is not installed. Run %pip install h5py in a cell. "
-    "If it has no wheel for your Python, use Python 3.11 to 3.14, or save the mesh as .vtu or .msh"
-)
+PARAMETRIC = "its nodes have parametric coordinates; save it with Mesh.SaveParametric = 0"
+_CAUSES = {
+    "IndexError.*out of bounds": "an index is out of range",
+    "parametric": PARAMETRIC,
+    "pixel|voxel|cannot handle": f"it holds pixels, strips or other such cells. {TO_SIMPLICES}",
+    r"KeyError\('string": "it holds an array of strings; save it without, or as .vtu",
+}
+_BOOKKEEPING = re.compile(r"^gmsh:|^vtk|^bulk_|global|pedigree|partition|proc(ess)?_?id", re.I)
 
 
-def load(kind: str, source: Path | bytes) -> Any:
-    """A meshio.Mesh, by the format's own reader: `meshio.read` would exit on a bad file."""
-    import meshio
-
-    if isinstance(source, bytes):
-        with TemporaryDirectory() as folder:
-            (Path(folder) / "mesh").write_bytes(source)
-            return load(kind, Path(folder) / "mesh")
+@contextmanager
+def reading() -> Iterator[None]:
+    """Keep meshio quiet, and turn whatever it raises into a ValueError."""
     try:
         with (
             redirect_stderr(io.StringIO()),
@@ -37,79 +34,87 @@ def load(kind: str, source: Path | bytes) -> Any:
             warnings.catch_warnings(),
         ):
             warnings.simplefilter("ignore")
-            return getattr(meshio, kind).read(str(source))
+            yield
     except (Exception, SystemExit) as error:
-        if isinstance(error, ImportError) and (error.name or "").startswith("h5py"):
-            raise ValueError(_NO_H5PY) from error
-        outside = isinstance(error, IndexError) and "out of bounds" in str(error)
-        cause = "an index is out of range" if outside else "the file is truncated or malformed"
-        raise ValueError(f"{cause} (meshio: {error!r:.200})") from error
-
-
-def read(path: Path) -> Contents:
-    kind, data = FORMATS[path.suffix.lower()], read_bytes(path)
-    if path.suffix.lower() == ".gz":
-        data = _unzipped(data)
-    if kind == "xdmf":
-        for name in set(re.findall(r">\s*([^<>\n]+\.h(?:df)?5):", decoded(data))):
-            if not (path.parent / name).is_file():
-                raise ValueError(f"its numbers are in {name}, which is missing")
-            check_size((path.parent / name).stat().st_size)
-    if kind == "vtk" and re.search(r"^\s*ASCII\s*$", decoded(data[:600]), re.M):
-        data = decoded(data).encode()
-    promised = _promised_cells(kind, data)
-    # From a copy, meshio does not trip over the other files that FEniCS keeps beside a mesh.
-    mesh = load(kind, path if kind == "xdmf" else data)
-    found = sum(len(block) for block in mesh.cells)
-    if promised not in (None, found):
+        for sign, cause in _CAUSES.items():
+            if re.search(sign, repr(error)):
+                raise ValueError(cause) from error
         raise ValueError(
-            f"only {found} of its {promised} cells can be read: it is truncated, "
-            "or it has several pieces, or cells that are neither triangles nor tetrahedra"
-        )
-    return Contents(mesh.points, [(b.type, b.data) for b in mesh.cells], _groups(mesh))
+            f"it cannot be read ({error!r:.200}). If it opens in Gmsh or ParaView, save it "
+            "from there as .msh 4.1 or .vtu, as text and without results"
+        ) from error
 
 
-def _unzipped(data: bytes) -> bytes:
-    try:
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.max_file_bytes + 1)
-    except Exception as error:
-        raise ValueError(f"the file is truncated or malformed ({error})") from error
-    check_size(len(data))
-    return data
+def load(kind: str, data: bytes, name: str = "mesh") -> Any:
+    """A meshio.Mesh, by the format's own reader: `meshio.read` would exit on a bad file."""
+    import meshio
+
+    with TemporaryDirectory() as folder:
+        (Path(folder) / name).write_bytes(data)
+        with reading():
+            return getattr(meshio, kind).read(str(Path(folder) / name))
 
 
-def _promised_cells(kind: str, data: bytes) -> int | None:
-    if kind == "dolfin":
-        for whole, part in [(b"vertices", b"vertex"), (b"cells", b"(?:triangle|tetrahedron)")]:
-            size = re.search(rb"<%s\s+size=.\s*(\d+)" % whole, data)
-            if size and int(size[1]) != len(re.findall(rb"<%s\s" % part, data)):
-                raise ValueError(
-                    f"it is truncated: it does not list {int(size[1])} {whole.decode()}"
-                )
-    counts = re.findall(rb"(?:NumberOfCells=.|CELL_TYPES)\s*(\d+)", data)
-    if not counts:
-        return None
-    promised = sum(map(int, counts))
-    check_size(promised)  # compressed data may unpack to far more than the file's size
-    return promised
+def check_xml(data: bytes, root: str) -> None:
+    """Refuse a file that is not one whole element of this name."""
+    head, tail = (_letters(part) for part in (data[:20_000], data[-20_000:]))
+    first = re.search(r"<(?![?!])([\w:]+)[^>]*?(/?)>", re.sub(r"(?s)<!--.*?(-->|$)", "", head))
+    if not head.lstrip().startswith("<"):
+        raise ValueError("it is no XML file, though its name says so")
+    if first and first[1] != root:
+        raise ValueError(f"it is XML of the kind <{first[1]:.40}>, and <{root}> is expected")
+    if not (first and first[2]) and not re.search(rf"</{root}\s*>", tail):
+        raise ValueError(f"the file is truncated: </{root}> is missing")
 
 
-def _groups(mesh: Any) -> list[tuple[str, str, Any]]:
-    """Groups from the whole numbers attached to the cells, such as Gmsh's physical tags."""
-    tags = {
-        name: data
-        for name, data in mesh.cell_data.items()
-        if all(part.dtype.kind in "iu" and part.size == len(part) for part in data)
+def _letters(data: bytes) -> str:
+    """The ASCII signs in a piece of a file, whatever its encoding."""
+    return decoded(re.sub(rb"[^\x01-\x7f]", b"", data))
+
+
+def contents_of(*meshes: Any) -> Contents:
+    """The cells of the first meshio.Mesh, and the groups of all. They have the same points."""
+    blocks = [(block.type, block.data) for block in meshes[0].cells]
+    dim = max((block.dim for block in meshes[0].cells), default=0)
+    groups: list[Group] = []
+    for mesh in meshes:
+        names = {
+            tuple(value.tolist()): name
+            for name, value in mesh.field_data.items()
+            if np.shape(value) == (2,)
+        }
+        lower = [i for i, block in enumerate(mesh.cells) if block.dim < dim]
+        for array, guessed in _tag_arrays(mesh.cell_data, lower).items():
+            taken = {(name, group.dim) for group in groups for name in (group.name, group.alias)}
+            for i in lower:
+                block = mesh.cells[i]
+                for tag, elements in by_tag(mesh.cell_data[array][i].ravel(), block.data):
+                    name = names.get((tag, block.dim), str(tag))
+                    alias = f"{array}:{tag}"
+                    name, alias = (
+                        (alias, "") if (str(tag), block.dim) in taken else (name, str(tag))
+                    )
+                    groups.append(Group(name, block.dim, elements, alias, guessed))
+    return Contents(meshes[0].points, blocks, groups)
+
+
+def _tag_arrays(cell_data: dict[str, list[Array]], lower: list[int]) -> dict[str, bool]:
+    """The arrays that tag the blocks in `lower`, the surest first, and whether each is a guess."""
+    scalars = {
+        name: np.concatenate([part.ravel() for part in parts])
+        for name, parts in cell_data.items()
+        if lower and all(part.dtype.kind in "iuf" and part.size == len(part) for part in parts)
     }
-    chosen = tags.get("gmsh:physical", next(iter(tags.values()), []))
-    names = {
-        tuple(value.tolist()): name
-        for name, value in mesh.field_data.items()
-        if np.shape(value) == (2,)
-    }
-    return [
-        (names.get((tag, block.dim), str(tag)), block.type, block.data[part.ravel() == tag])
-        for block, part in zip(mesh.cells, chosen)
-        if block.dim < max(other.dim for other in mesh.cells)
-        for tag in np.unique(part).tolist()
-    ]
+    integers = [name for name, values in scalars.items() if values.dtype.kind in "iu"]
+    main = ["gmsh:physical"] if "gmsh:physical" in integers else integers[:1]
+    found = {}
+    for name in dict.fromkeys([*main, *scalars]):
+        values = scalars[name][~np.isnan(scalars[name])]
+        whole = np.isfinite(values).all() and (values == np.round(values)).all()
+        numbering = len(np.unique(values)) == len(values) > 16
+        wanted = name == "gmsh:physical" or not _BOOKKEEPING.search(name)
+        if name in main or (whole and wanted and not numbering):
+            tags = np.unique(np.concatenate([cell_data[name][i].ravel() for i in lower]))
+            if len(tags) > 1 or (tags > 0).any():  # else it is a filler, in an array for the cells
+                found[name] = name not in main
+    return found or dict.fromkeys(main, False)

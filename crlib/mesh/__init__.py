@@ -4,13 +4,26 @@ Conventions for the whole package: a mesh has n points, m cells and s sides in d
 Local side i of a cell lies opposite its vertex i. The order of a cell's vertices is free.
 """
 
-from ._mesh import Mesh, ancestors, refined_uniformly, side_ancestors, with_groups, without_chords
+from ._mesh import (
+    Mesh,
+    ancestors,
+    cells_at,
+    group_named,
+    refined_uniformly,
+    side_ancestors,
+    with_groups,
+    with_sides,
+    without_chords,
+)
 
 __all__ = [
     "Mesh",
     "ancestors",
+    "cells_at",
+    "group_named",
     "refined_uniformly",
     "side_ancestors",
     "with_groups",
+    "with_sides",
     "without_chords",
 ]

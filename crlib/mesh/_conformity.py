@@ -56,7 +56,7 @@ def check_boundary(
                 f"cells {pair[0]} and {pair[1]} overlap near {place(middle)}: a part of the domain "
                 f"is covered twice, as when shapes that overlap are meshed one by one. {_FRAGMENT}"
             )
-        touch |= np.isin(rim.vertices, cells[pairs]).any(axis=1)[side]
+        touch |= np.isin(rim.vertices[side], cells[pairs]).any(axis=1)
     if touch.any():
         _check_hanging(rim, side[exact], other[exact], len(allowed))
         warnings.warn(_seam(rim, side[touch], other[touch]), stacklevel=4)
@@ -73,7 +73,7 @@ def _overlaps(
     inset = rim.corners + FLAT * (centres - rim.corners)
     for side, cell in Boxes(bounds(corners)).meeting(bounds(inset)):
         side, cell = side[rim.cells[side] != cell], cell[rim.cells[side] != cell]
-        near = (barycentric(corners, gradients, cell, inset[side]) > 0).any(axis=1).all(axis=1)
+        near = barycentric(corners, gradients, cell, inset[side]).max(axis=1).min(axis=1) > 0
         if near.any():
             pairs = np.array([rim.cells[side[near]], cell[near]])
             depths = _depths(corners[pairs], gradients[pairs])
@@ -102,7 +102,8 @@ def _check_hanging(rim: Rim, side: Array, other: Array, count: int) -> None:
     """The sides across a slit or a seam have points of their own. At a hanging node they do not."""
     sides, of_pair = np.unique(side, return_inverse=True)
     across = count * side[:, None] + rim.vertices[other]
-    hanging = np.isin(count * sides[:, None] + rim.vertices[sides], across).all(axis=1)[of_pair]
+    shared = np.isin(count * sides[:, None] + rim.vertices[sides], across)
+    hanging = shared[of_pair].sum(axis=1) == shared.shape[1]
     if hanging.any():
         first, second = side[hanging][0], other[hanging][0]
         raise ValueError(

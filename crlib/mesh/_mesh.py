@@ -16,7 +16,7 @@ from .. import limits
 from .._support.arguments import mask_of, whole_number
 from .._support.arrays import Array, Immutable, cached_array, dot, frozen
 from .._support.summary import Summarised
-from . import _bisection, _conformity, _refinement, _tidying, topology
+from . import _bisection, _conformity, _refinement, _search, _tidying, topology
 from ._seams import Rim
 
 
@@ -40,6 +40,8 @@ class Mesh(Immutable, Summarised):
     """The mesh that this one was refined from."""
     parents: Array | None
     """(m,) for each cell, the cell of `coarser` that holds it."""
+    _aliases: Mapping[str, str] = MappingProxyType({})  # further names of a file's groups
+    _reasons: Mapping[str, str] = MappingProxyType({})  # why some of them are not on the boundary
 
     def __init__(
         self, points: ArrayLike, cells: ArrayLike, groups: Mapping[str, ArrayLike] | None = None
@@ -184,6 +186,10 @@ class Mesh(Immutable, Summarised):
     def _inward(self) -> Array:
         return self.gradients.reshape(-1, self.dim).take(self._incidence[2][:, 0], axis=0)
 
+    @cached_property
+    def _boxes(self) -> _search.Boxes:
+        return _search.Boxes(_search.bounds(self.corners, _search.NEAR * self.diameters))
+
     # Refinement
 
     def refined(self, marked: ArrayLike | None = None) -> Mesh:
@@ -214,7 +220,7 @@ class Mesh(Immutable, Summarised):
         finer = object.__new__(Mesh)  # conforming by construction, so the checks are skipped
         finer.points, finer.cells, finer.parents = frozen(points), frozen(cells), frozen(parents)
         finer.coarser, finer._marks = self, marks
-        finer._groups = {}
+        finer._groups, finer._aliases, finer._reasons = {}, dict(self._aliases), dict(self._reasons)
         if self._groups:
             origin = side_ancestors(finer, self, parents)
             for name, sides in self._groups.items():
@@ -237,9 +243,34 @@ class Mesh(Immutable, Summarised):
 
 def with_groups(mesh: Mesh, masks: Mapping[str, Array]) -> Mesh:
     """The same mesh with other groups, each the boundary sides in a mask (s,)."""
+    sides = {name: np.flatnonzero(mask & mesh.boundary) for name, mask in masks.items()}
+    return with_sides(mesh, sides, {}, {})
+
+
+def with_sides(
+    mesh: Mesh, sides: Mapping[str, Array], aliases: dict[str, str], reasons: dict[str, str]
+) -> Mesh:
+    """The same mesh with other groups, their further names, and why some names are no groups."""
     named = copy(mesh)
-    named._groups = {name: frozen(np.flatnonzero(m & mesh.boundary)) for name, m in masks.items()}
+    named._groups = {name: frozen(chosen) for name, chosen in sides.items()}
+    named._aliases, named._reasons = aliases, reasons
     return named
+
+
+def group_named(mesh: Mesh, name: str) -> Array:
+    """The sides of the group with this name or number, or an error that says what there is."""
+    proper = name if name in mesh.groups else mesh._aliases.get(name, name)
+    if proper in mesh.groups:
+        return mesh.groups[proper]
+    known = ", ".join(map(repr, mesh.groups)) or "none"
+    if reason := mesh._reasons.get(proper):
+        raise ValueError(f"the group {proper!r} {reason}; the groups on the boundary are: {known}")
+    raise ValueError(f"the mesh has no boundary group {name!r}; its groups are: {known}")
+
+
+def cells_at(mesh: Mesh, points: Array) -> tuple[Array, Array, Array]:
+    """Each pair of a point (k, d) and a cell that holds it, with the barycentric coordinates."""
+    return _search.holding(mesh._boxes, mesh.corners, mesh.gradients, points)
 
 
 def refined_uniformly(mesh: Mesh, times: int) -> Mesh:

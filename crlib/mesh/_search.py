@@ -6,8 +6,9 @@ from functools import reduce
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._support.arrays import Array
+from .._support.arrays import EPS, Array
 
+NEAR = 1e-10  # a point that is no further from a cell, relative to its size, lies on it
 _BRANCHES = 4
 _BATCH = 20_000  # pairs that go down the tree together, which bounds the memory
 
@@ -56,3 +57,17 @@ def barycentric(corners: Array, gradients: Array, cells: Array, points: Array) -
     coordinates = (points - corners[cells, :1]) @ gradients[cells].swapaxes(1, 2)
     coordinates[..., 0] += 1
     return coordinates
+
+
+def holding(
+    boxes: Boxes, corners: Array, gradients: Array, points: Array
+) -> tuple[Array, Array, Array]:
+    """The pairs of a point and a cell that holds it up to rounding, and its coordinates there."""
+    rounding, found = 8 * EPS * np.abs(points).max(axis=1), []
+    for point, cell in boxes.meeting(bounds(points[:, None], rounding)):
+        coordinates = barycentric(corners, gradients, cell, points[point, None])[:, 0]
+        slack = NEAR + rounding[point, None] * np.abs(gradients[cell]).sum(axis=2)
+        inside = (coordinates >= -slack).all(axis=1)
+        found.append((point[inside], cell[inside], coordinates[inside]))
+    point, cell, coordinates = map(np.concatenate, zip(*found))
+    return point, cell, coordinates
