@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._support.arguments import fraction, instance, one_of, positive, whole_number
-from ._support.arrays import Array, frozen
+from ._support.arrays import Array, floats, frozen
 from ._support.summary import Summarised
 from .estimator import Certificate, Estimate, certify, estimate, rounding
 from .limits import SizeLimitError
@@ -69,7 +69,7 @@ def doerfler(indicators: ArrayLike, theta: float) -> Array:
     >>> doerfler([1, 5, 1, 3], theta=0.8)
     array([1, 3])
     """
-    theta, squares = fraction(theta, "theta (θ)"), np.asarray(indicators, dtype=float)
+    theta, squares = fraction(theta, "theta (θ)"), floats(indicators)
     if squares.ndim != 1 or not (np.isfinite(squares) & (squares >= 0)).all():
         raise ValueError("the indicators must be one finite number ≥ 0 for each cell")
     if theta == 1 or not squares.any():

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._support.arrays import Array
+from ._support.arrays import Array, floats
 
 __all__ = ["aitken", "eoc", "rate"]
 
@@ -36,7 +36,7 @@ def aitken(values: ArrayLike) -> Array:
     >>> aitken([3, 2, 1.5, 1.25])
     array([1., 1.])
     """
-    terms = np.asarray(values, dtype=float)
+    terms = floats(values)
     if terms.ndim != 1 or len(terms) < 3:
         raise ValueError("Aitken's process needs a sequence of at least three numbers")
     last, bend = np.diff(terms)[1:], np.diff(terms, 2)
@@ -45,7 +45,7 @@ def aitken(values: ArrayLike) -> Array:
 
 
 def _logarithms(h: ArrayLike, errors: ArrayLike) -> tuple[Array, Array]:
-    h, errors = np.asarray(h, dtype=float), np.asarray(errors, dtype=float)
+    h, errors = floats(h), floats(errors)
     if h.ndim != 1 or h.shape != errors.shape or not len(h):
         raise ValueError(f"give one mesh size for each error, not {h.shape} for {errors.shape}")
     if not (h > 0).all() or (errors < 0).any():

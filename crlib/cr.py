@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from . import assembly, quadrature
-from ._support.arrays import Array, one_each
+from ._support.arguments import real_numbers
+from ._support.arrays import Array, dot, one_each, place
 from .data.evaluation import Data
-from .mesh import Mesh
+from .mesh import Mesh, cells_at
 
 __all__ = [
     "corner_values",
+    "evaluate",
     "gradient",
     "interpolate",
     "mass",
@@ -44,6 +46,30 @@ def corner_values(mesh: Mesh, v: ArrayLike) -> Array:
     """(m, d + 1) the values Σ_j v_j − d v_i at each cell's vertices, where v may jump."""
     local = _local(mesh, v)
     return np.einsum("ti->t", local)[:, None] - mesh.dim * local
+
+
+def evaluate(mesh: Mesh, v: ArrayLike, points: ArrayLike) -> Array:
+    """(...) the values at the points (..., d), which in 1D may be plain numbers (...).
+
+    Where several cells meet, v may jump, and the mean of their values is taken.
+    Outside the mesh the value is NaN.
+    """
+    local, x = _local(mesh, v), real_numbers(points, "points").astype(float)
+    if mesh.dim == 1 and (x.ndim < 2 or x.shape[-1] != 1):
+        x = x[..., None]
+    if x.shape[-1:] != (mesh.dim,):
+        raise ValueError(
+            f"points must have shape (k, {mesh.dim}), a row for each point, not {x.shape}"
+            + "; from arrays of coordinates, use np.stack([x, y], axis=-1)" * (len(x.shape) > 1)
+        )
+    rows = x.reshape(-1, mesh.dim)
+    if not np.isfinite(rows).all():
+        first = np.isfinite(rows).all(axis=1).argmin()
+        raise ValueError(f"point {first} is not finite: {place(rows[first])}")
+    point, cell, barycentric = cells_at(mesh, rows)
+    values = dot(local[cell], 1 - mesh.dim * barycentric)
+    sums, counts = (np.bincount(point, weights, len(rows)) for weights in (values, None))
+    return (sums / np.where(counts, counts, np.nan)).reshape(x.shape[:-1])[()]
 
 
 def stiffness(mesh: Mesh) -> csr_array:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import cr, p1, quadrature, rt
-from ._support.arrays import Array, dot, largest, one_each
+from ._support.arrays import Array, dot, floats, largest, one_each
 from .problem import Problem
 
 __all__ = [
@@ -31,7 +31,7 @@ def marini(problem: Problem, u: ArrayLike, multiplier: ArrayLike) -> rt.Field:
 
 def discrete_primal_energy(problem: Problem, v: ArrayLike, constrained: bool = True) -> float:
     """I_h(v) = ½‖∇_h v‖² − (f_h, Π_h v) if Π_h v ≥ χ_h and v = g_S on Γ_D, for v of shape (s,)."""
-    mesh, v = problem.mesh, np.asarray(v, dtype=float)
+    mesh, v = problem.mesh, floats(v)
     gradient, means = cr.gradient(mesh, v), cr.means(mesh, v)
     if constrained:
         missed = largest((v - problem.dirichlet_h)[problem.dirichlet_sides])
@@ -54,7 +54,7 @@ def primal_energy(problem: Problem, v: ArrayLike, constrained: bool = True) -> f
 
     The obstacle is tested at the nodes and at quadrature points.
     """
-    mesh, v = problem.mesh, np.asarray(v, dtype=float)
+    mesh, v = problem.mesh, floats(v)
     gradient, means = p1.gradient(mesh, v), p1.means(mesh, v)
     if constrained:
         slack, nodes = _value_slack(problem, v), problem.dirichlet_nodes

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import p1, quadrature
+from . import boundary, p1, quadrature
 from ._support.arguments import instance, one_of
 from ._support.arrays import Array, cached_array, frozen, largest, place
 from ._support.summary import Summarised
@@ -40,10 +39,11 @@ class Problem(Summarised):
 
     Where χ is −inf, there is no obstacle.
 
-    `neumann` picks the free part Γ_N of the boundary: a predicate on side midpoints, a group's
-    name, or several names. The rest is Γ_D, where u_h takes the side means of g, or its values at
-    the side midpoints with `boundary_values="midpoints"`. The estimator needs ∇χ where χ is
-    curved, and uses difference quotients unless `obstacle_gradient` is given.
+    `neumann` picks the free part Γ_N of the boundary, where the normal derivative is 0: by a
+    predicate on side midpoints, or by the names or numbers of groups. The rest is Γ_D, where u_h
+    takes the side means of g, or its values at the side midpoints with
+    `boundary_values="midpoints"`. The estimator needs ∇χ where χ is curved, and uses difference
+    quotients unless `obstacle_gradient` is given.
 
     >>> from crlib.domains import rectangle
     >>> Problem(rectangle(2), load=-2, obstacle=-0.1, neumann="top").unknowns
@@ -54,7 +54,7 @@ class Problem(Summarised):
     load: Data = 0.0
     obstacle: Data = 0.0
     dirichlet: Data = 0.0
-    neumann: Callable[[Array], Any] | str | Sequence[str] | None = None
+    neumann: Callable[[Array], Any] | str | int | Collection[str | int] | None = None
     _: KW_ONLY
     obstacle_gradient: Data | None = None
     boundary_values: str = "means"
@@ -64,6 +64,7 @@ class Problem(Summarised):
     def __post_init__(self, _inherited: Array | None) -> None:
         instance(self.mesh, Mesh, "a problem")
         one_of(self.boundary_values, ("means", "midpoints"), "boundary_values")
+        boundary.check_dirichlet(self.mesh, self.dirichlet)
         if _inherited is not None:
             vars(self)["neumann_sides"] = frozen(_inherited)
         self._check_anchored()
@@ -97,24 +98,7 @@ class Problem(Summarised):
     @cached_array
     def neumann_sides(self) -> Array:
         """(s,) whether each side lies on Γ_N."""
-        mesh, mask = self.mesh, np.zeros(len(self.mesh.sides), dtype=bool)
-        if callable(self.neumann):
-            x = mesh.side_midpoints[mesh.boundary].T
-            chosen = evaluate(self.neumann, x, "the predicate neumann")
-            if not np.isin(chosen, (0, 1)).all():
-                raise ValueError("neumann must give True or False, as lambda x: x[0] > 0.99 does")
-            if not chosen.any():
-                warnings.warn("neumann holds at no midpoint of a boundary side", stacklevel=2)
-            mask[mesh.boundary] = chosen
-        elif self.neumann is not None:
-            for name in np.ravel(self.neumann).tolist():  # type: ignore[arg-type]
-                if name not in mesh.groups:
-                    known = ", ".join(map(repr, mesh.groups)) or "none"
-                    raise ValueError(
-                        f"neumann: the mesh has no boundary group {name!r}; its groups are: {known}"
-                    )
-                mask[mesh.groups[name]] = True
-        return mask
+        return boundary.neumann_sides(self.mesh, self.neumann)
 
     @cached_array
     def dirichlet_sides(self) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import quadrature
-from ._support.arrays import Array, cached_array, dot, frozen, one_each
+from ._support.arrays import Array, cached_array, dot, floats, frozen, one_each
 from ._support.summary import Summarised
 from .data.evaluation import Data
 from .mesh import Mesh
@@ -27,7 +27,7 @@ class Field(Summarised):
     divergence: Array
 
     def __post_init__(self) -> None:
-        means, shape = np.array(self.means, dtype=float), self.mesh.barycenters.shape
+        means, shape = floats(self.means).copy(), self.mesh.barycenters.shape
         if means.shape != shape:
             raise ValueError(f"the means need shape {shape}, not {means.shape}")
         divergence = one_each(self.divergence, len(means), "the divergence", "cell")

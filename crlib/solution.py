@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from numpy.typing import ArrayLike
+
 from . import cr, duality, rt
 from ._support.arrays import Array, cached_array, frozen
 from ._support.summary import Summarised
@@ -61,6 +63,19 @@ class Solution(Summarised):
     def dual_energy(self) -> float:
         """D_h(z_h), without the indicator of the constraint."""
         return duality.discrete_dual_energy(self.problem, self.flux, constrained=False)
+
+    def evaluate(self, points: ArrayLike) -> Array:
+        """(...) the values of u_h at the points (..., d), which in 1D may be plain numbers.
+
+        On a side or a node, where u_h jumps, it is the mean over the cells that meet there.
+        Outside the mesh it is NaN.
+
+        >>> import crlib
+        >>> string = crlib.Problem(crlib.domains.interval(2), load=-8, obstacle=-1)
+        >>> crlib.solve(string).evaluate([0.25, 0.5, 2])
+        array([-0.5, -1. ,  nan])
+        """
+        return cr.evaluate(self.mesh, self.u, points)
 
     def summary(self) -> dict[str, str]:
         share = self.mesh.volumes[self.contact].sum() / self.mesh.volumes.sum()

@@ -1,9 +1,15 @@
-"""Mesh files for the tests, written from the formats' descriptions."""
+"""Mesh files for the tests, written from the formats' descriptions, and what to ask of them."""
 
 import struct
 
 import numpy as np
+import pytest
+from numpy.testing import assert_allclose
 
+from crlib import domains, read_mesh
+
+FLAT, SOLID = domains.rectangle(3, pattern="jittered"), domains.box(2)
+XYZ = np.pad(FLAT.points, [(0, 0), (0, 1)])
 GMSH_TYPES = {"line": (1, 1), "triangle": (2, 2), "quad": (3, 2), "tetra": (4, 3)}
 GMSH_TYPES |= {"triangle6": (9, 2)}
 
@@ -67,3 +73,31 @@ def text(rows, style="{}", separator=" "):
 def numbered(rows, numbers=None):
     numbers = range(1, len(rows) + 1) if numbers is None else numbers
     return "".join(f"{number} {line}\n" for number, line in zip(numbers, text(rows).splitlines()))
+
+
+def folder_with(tmp_path, save=lambda rows: text(rows).encode(), clean=FLAT, first=1):
+    tables = {"coordinates": clean.points, "elements": clean.cells + first}
+    for name, rows in {**tables, "neumann": sides(clean, "top") + first}.items():
+        (tmp_path / f"{name}.dat").write_bytes(save(rows))
+    (tmp_path / "dirichlet.dat").write_text("")
+    return tmp_path
+
+
+def sides(mesh, group):
+    return mesh.sides[mesh.groups[group]]
+
+
+def sizes(mesh):
+    return {name: len(chosen) for name, chosen in mesh.groups.items()}
+
+
+def assert_same(mesh, clean):
+    assert_allclose(mesh.barycenters, clean.barycenters, atol=1e-14)
+    assert_allclose(mesh.volumes, clean.volumes)
+
+
+def refused(path, cause):
+    with pytest.raises(ValueError, match=cause) as caught:
+        read_mesh(path)
+    assert path.name in str(caught.value)
+    assert "truncated" in cause or "truncated" not in str(caught.value).replace(str(path), "")

@@ -17,7 +17,7 @@ MAY_IMPORT = {
     "labs": PLOTS | {"plots", "ipywidgets", "traitlets", "plotly"},
     "exercises": PLOTS | {"plots", "ipywidgets"},
     "plots": PLOTS,
-    "files": METHOD | {"meshio"},
+    "files": METHOD | {"meshio", "h5py"},
     "method": METHOD,
     "qp": BASE | {"scipy"},
     "mesh": BASE | {"limits", "scipy"},

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array
+from .arrays import Array, unmasked
 
 
 def whole_number(value: Any, name: str, least: int) -> int:
@@ -41,7 +41,7 @@ def instance(value: Any, kind: type, function: str) -> None:
 
 def real_numbers(values: ArrayLike, name: str) -> Array:
     try:
-        array = np.asarray(values)
+        array = np.asarray(unmasked(values))
         if array.dtype.kind == "c":
             raise TypeError("they are complex")
         return array if array.dtype.kind in "iuf" else array.astype(float)
@@ -67,7 +67,7 @@ def indices(values: ArrayLike, count: int, name: str) -> Array:
 
 def mask_of(chosen: Any, count: int, name: str) -> Array:
     """A mask over `count` items, from indices or a mask."""
-    array = np.asarray(list(chosen) if isinstance(chosen, set | frozenset) else chosen)
+    array = np.asarray(list(chosen) if isinstance(chosen, set | frozenset) else unmasked(chosen))
     if array.dtype == bool:
         if array.shape != (count,):
             raise ValueError(f"as a mask, {name} needs shape ({count},), not {array.shape}")

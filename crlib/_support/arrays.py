@@ -45,9 +45,23 @@ def finite_size(values: Array) -> float:
     return size if size < np.inf else largest(values[np.isfinite(values)])
 
 
+def unmasked(values: Any) -> Any:
+    """The values with NaN for what a mask hides; NumPy would hand out the hidden numbers."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(values.mask, np.nan, values.data) if values.mask.any() else values.data
+    if isinstance(values, list | tuple) and any(map(np.ma.isMaskedArray, values)):
+        return [unmasked(value) for value in values]
+    return values
+
+
+def floats(values: Any) -> Array:
+    """Users' values as an array of floats."""
+    return np.asarray(unmasked(values), dtype=float)
+
+
 def one_each(values: Any, count: int, name: str, item: str) -> Array:
     """`values` as finite floats, one for each of `count` items, or an error that says so."""
-    array = np.asarray(values, dtype=float)
+    array = floats(values)
     if array.shape != (count,):
         raise ValueError(
             f"{name} needs one value for each {item}, shape ({count},), but has shape {array.shape}"
@@ -69,3 +83,11 @@ class Immutable:
         if not name.startswith("_") and (name in vars(self) or hasattr(type(self), name)):
             raise AttributeError(f"a {type(self).__name__} cannot be changed; make a new one")
         super().__setattr__(name, value)
+
+
+class Refrozen:
+    """Objects whose arrays are still read-only after a trip through pickle."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value

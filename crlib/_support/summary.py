@@ -4,8 +4,10 @@ import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from html import escape
 
+from .arrays import Refrozen
 
-class Summarised:
+
+class Summarised(Refrozen):
     """Shows the rows of `summary` in a terminal and in a notebook."""
 
     def summary(self) -> dict[str, str]:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._support.arrays import Array, finite_size, largest, place
+from .._support.arrays import Array, finite_size, largest, place, unmasked
+from .formulas import is_formula
 
 Data = float | Callable[[Array], Any]
 
@@ -16,8 +17,8 @@ _ADVICE = (
 )
 
 
-class _ShapeError(ValueError):
-    pass
+class _DataError(ValueError):
+    """A fault that calling the function point by point would not mend."""
 
 
 def evaluate(
@@ -77,8 +78,17 @@ def graininess(data: Data, start: Array, end: Array, name: str) -> float:
 
 def _constant(data: Any, lead: tuple[int, ...], name: str) -> Array:
     if isinstance(data, str):
-        raise ValueError(f"{name} is the text {data!r}; to use it, pass crlib.formula({data!r})")
+        if is_formula(data):
+            raise ValueError(
+                f"{name} is the text {data!r}; to use it, pass crlib.formula({data!r})",
+            )
+        raise ValueError(
+            f"{name} is the text {data!r}, but must be a number, a function of x, or a formula "
+            "such as crlib.formula('1 - x^2')"
+        )
     value = _real(data, name)
+    if np.ma.is_masked(data) and value.shape in (lead, ()):
+        raise ValueError(f"{name} is masked; it must be finite")
     if value.shape not in (lead, ()):
         raise ValueError(
             f"{name} must be a number or a function of x, not an array of shape {value.shape}"
@@ -87,29 +97,40 @@ def _constant(data: Any, lead: tuple[int, ...], name: str) -> Array:
 
 
 def _real(values: Any, name: str) -> Array:
-    array = np.asarray(values)
+    array = np.asarray(unmasked(values))
     if array.dtype.kind not in "biuf":
         try:
             if array.dtype.kind != "O":
                 raise TypeError
             return np.array([float(value) for value in array.flat]).reshape(array.shape)
         except (TypeError, ValueError):
-            raise _ShapeError(f"{name} must give real numbers, not {values!r:.60}") from None
+            raise _DataError(f"{name} must give real numbers, not {values!r:.60}") from None
     return array.astype(float, copy=False)
 
 
 def _call(function: Callable[[Array], Any], x: Array, lead: tuple[int, ...], name: str) -> Array:
     """One call at the points x (d, N) or at the point x (d,), with its shape checked."""
     result = function(x.copy())
-    if lead and isinstance(result, list | tuple):
-        result = np.broadcast_arrays(*result)
-    values = _real(result, name)
+    several = isinstance(result, list | tuple)
+    masked = any(map(np.ma.is_masked, result)) if several else np.ma.is_masked(result)
+    values = _real(np.broadcast_arrays(*unmasked(result)) if lead and several else result, name)
+    values = _shaped(values, x, lead, name)
+    if masked:
+        first = np.isnan(values).reshape(-1, x[0].size).any(axis=0).argmax()
+        raise _DataError(
+            f"{name} is masked at x = {place(x.reshape(len(x), -1)[:, first])}; it must be finite. "
+            "Say what holds there, with the masked array's .filled(value)"
+        )
+    return values
+
+
+def _shaped(values: Array, x: Array, lead: tuple[int, ...], name: str) -> Array:
     wanted = lead + x.shape[1:]
     if values.shape in (wanted, (1, *wanted)) or (lead == (1,) and values.shape == x.shape[1:]):
         return values.reshape(wanted)
     if values.shape in (lead, ()) or (values.size == 1 and not lead):
         return np.broadcast_to(values.T, wanted[::-1]).T
-    raise _ShapeError(
+    raise _DataError(
         f"{name} gave shape {values.shape} for x of shape {x.shape}, "
         f"where shape {wanted} is needed. {_ADVICE}"
     )
@@ -128,7 +149,7 @@ def _at_once(
         for i in {int(values.argmin()) % count, int(values.argmax()) % count, count // 2}:
             if largest(_call(function, x[:, [i]], lead, name)[..., 0] - values[..., i]) > slack:
                 return None
-    except _ShapeError:
+    except _DataError:
         raise
     except Exception:
         return None
@@ -142,7 +163,7 @@ def _one_by_one(
     for i, point in enumerate(x.T):
         try:
             values[..., i] = _call(function, point, lead, name)
-        except _ShapeError:
+        except _DataError:
             raise
         except Exception as error:
             raise ValueError(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from .._support.arrays import Array
+from .._support.arrays import Array, floats
 from ._tracing import Traced
 
 __all__ = ["FormulaError", "formula"]
@@ -77,17 +77,36 @@ def formula(text: str, dim: int | None = None) -> Callable[[Array], Array]:
     """
     if not isinstance(text, str):
         raise ValueError(f"a formula must be text, not {type(text).__name__}")
-    parser = _Parser(text)
-    root = parser.whole()
-    parser.check_dimension(3 if dim is None else dim)
+    return _Formula(text, dim)
 
-    def function(x: Array) -> Array:
-        x = x if isinstance(x, Traced) else np.asarray(x, dtype=float)
-        parser.check_dimension(len(x))
+
+def is_formula(text: str) -> bool:
+    try:
+        formula(text)
+    except FormulaError:
+        return False
+    return True
+
+
+class _Formula:
+    """A function that is pickled as its text."""
+
+    def __init__(self, text: str, dim: int | None) -> None:
+        self._parser, self._dim = _Parser(text), dim
+        self._root = self._parser.whole()
+        self._parser.check_dimension(3 if dim is None else dim)
+
+    def __call__(self, x: Array) -> Array:
+        x = x if isinstance(x, Traced) else floats(x)
+        self._parser.check_dimension(len(x))
         with np.errstate(all="ignore"):  # a problem reports where its data are not finite
-            return root(x) + np.zeros(x.shape[1:])
+            return self._root(x) + np.zeros(x.shape[1:])
 
-    return function
+    def __reduce__(self) -> tuple[Any, ...]:
+        return formula, (self._parser.text, self._dim)
+
+    def __repr__(self) -> str:
+        return f"formula({self._parser.text!r})"
 
 
 class _Token(NamedTuple):

@@ -5,13 +5,14 @@ two from Bartels and Carstensen.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from .. import domains
 from .._support.arrays import Array
 from ..problem import Exact, Problem
-from . import _torsion
+from . import _functions, _torsion
 
 __all__ = ["ball", "biactive", "corner", "pyramid", "radial", "radial_3d", "string"]
 
@@ -20,15 +21,15 @@ def string() -> Problem:
     """A string over χ = ½ − x² on (−1, 1), with f = 0: on χ for |x| ≤ 1 − 1/√2, else affine."""
     a = 1 - np.sqrt(0.5)
     exact = Exact(
-        u=lambda x: np.where(abs(x[0]) <= a, 0.5 - x[0] ** 2, 2 * a * (1 - abs(x[0]))),
-        gradient=lambda x: -2 * np.clip(x, -a, a),
+        u=partial(_functions.string, a),
+        gradient=partial(_functions.string_slope, a),
         energy=float(4 * a**3 / 3 + 4 * a**2 * (1 - a)),
-        free_boundary=lambda x: abs(x[0]) - a,
+        free_boundary=partial(_functions.past, a),
     )
     return Problem(
         domains.interval(4, -1, 1),
-        obstacle=lambda x: 0.5 - x[0] ** 2,
-        obstacle_gradient=lambda x: -2 * x,
+        obstacle=_functions.parabola,
+        obstacle_gradient=_functions.parabola_slope,
         exact=exact,
     )
 
@@ -38,12 +39,7 @@ def radial(pattern: str = "diagonal", boundary_values: str = "means") -> Problem
 
     The start mesh is level 1 of the paper's tables, which use `boundary_values="midpoints"`.
     """
-    exact = _round(
-        lambda r: np.maximum(r, 1) ** 2 / 2 - np.log(np.maximum(r, 1)) - 0.5,
-        lambda r: np.maximum(r, 1) - 1 / np.maximum(r, 1),
-        energy=3.98099575812568,
-        contact=1,
-    )
+    exact = _round(_functions.radial, _functions.radial_slope, energy=3.98099575812568, contact=1)
     mesh = domains.rectangle(2, (-1.5, -1.5), (1.5, 1.5), pattern)
     return Problem(mesh, -2, 0, exact.u, boundary_values=boundary_values, exact=exact)
 
@@ -56,8 +52,8 @@ def radial_3d() -> Problem:
     far = 1.5 * np.sqrt(1 + np.add.outer(nodes**2, nodes**2))
     ray = 0.4 * far**5 - 1.5 * far**3 + far**2 - 0.5 / far + 0.6
     exact = _round(
-        lambda r: np.maximum(r, 1) ** 2 / 2 + 1 / np.maximum(r, 1) - 1.5,
-        lambda r: np.maximum(r, 1) - 1 / np.maximum(r, 1) ** 2,
+        _functions.radial_3d,
+        _functions.radial_3d_slope,
         energy=float(6 * weights @ (ray * (1.5 / far) ** 3) @ weights),
         contact=1,
     )
@@ -75,36 +71,24 @@ def ball(pattern: str = "diagonal") -> Problem:
 
     a = brentq(lambda a: a**2 * np.log(2 / a) - 1 + a**2, 0.5, 0.9, xtol=1e-16)
     amplitude = a**2 / np.sqrt(1 - a**2)
-
-    def slope(r: Array) -> Array:
-        return -np.minimum(r, 0.9) / np.sqrt(1 - np.minimum(r, 0.9) ** 2)
-
-    def height(r: Array) -> Array:
-        return (1 - r * np.minimum(r, 0.9)) / np.sqrt(1 - np.minimum(r, 0.9) ** 2)
-
     inside = -np.pi / 2 * (a**2 + np.log(1 - a**2))
     outside = 4 * amplitude**2 * quad(lambda t: np.log(2 / (a * np.cos(t))), 0, np.pi / 4)[0]
     exact = _round(
-        lambda r: np.where(r <= a, height(r), -amplitude * np.log(np.maximum(r, a) / 2)),
-        lambda r: np.where(r <= a, slope(r), -amplitude / np.maximum(r, a)),
+        partial(_functions.ball, a, amplitude),
+        partial(_functions.ball_slope, a, amplitude),
         energy=float(inside + outside),
         contact=a,
     )
-    cap = _round(height, slope)
+    cap = _round(_functions.cap, _functions.cap_slope)
     mesh = domains.rectangle(4, (-2, -2), (2, 2), pattern)
     return Problem(mesh, 0, cap.u, exact.u, obstacle_gradient=cap.gradient, exact=exact)
 
 
 def biactive(pattern: str = "diagonal") -> Problem:
     """u = max(x₀, 0)⁴ and χ = 0 on (−1, 1)²: contact without force (Keith and Surowiec)."""
-    exact = Exact(
-        u=lambda x: np.maximum(x[0], 0) ** 4,
-        gradient=lambda x: np.array([4 * np.maximum(x[0], 0) ** 3, 0 * x[1]]),
-        energy=40 / 7,
-        free_boundary=lambda x: x[0],
-    )
+    exact = Exact(_functions.quartic, _functions.quartic_gradient, 40 / 7, _functions.abscissa)
     mesh = domains.rectangle(4, (-1, -1), (1, 1), pattern)
-    return Problem(mesh, lambda x: -12 * np.maximum(x[0], 0) ** 2, 0, exact.u, exact=exact)
+    return Problem(mesh, _functions.quartic_load, 0, exact.u, exact=exact)
 
 
 def corner(pattern: str = "diagonal") -> Problem:
@@ -112,34 +96,9 @@ def corner(pattern: str = "diagonal") -> Problem:
 
     γ₁ falls smoothly from 1 at r = ¼ to 0 at r = ¾. The load is −Δu, less 1 for r > 7/8.
     """
-
-    def polar(x: Array) -> tuple[Array, Array]:
-        return _radius(x), np.arctan2(-x[0] - x[1], x[1] - x[0]) + 0.75 * np.pi
-
-    def cutoff(r: Array) -> tuple[Array, Array, Array]:
-        t = np.clip(2 * r - 0.5, 0, 1)
-        bump = t * (1 - t)
-        return 1 - t * t * t * (10 - t * (15 - 6 * t)), -60 * bump * bump, -240 * bump * (1 - 2 * t)
-
-    def u(x: Array) -> Array:
-        r, angle = polar(x)
-        return np.cbrt(r * r) * cutoff(r)[0] * np.sin(2 * angle / 3)
-
-    def gradient(x: Array) -> Array:
-        r, angle = polar(x)
-        gamma, first, _ = cutoff(r)
-        outward = (2 / 3 * gamma + r * first) * np.sin(2 * angle / 3)
-        around = 2 / 3 * gamma * np.cos(2 * angle / 3)
-        return (outward * x + around * np.array([-x[1], x[0]])) / (r * np.cbrt(r))
-
-    def load(x: Array) -> Array:
-        r, angle = polar(x)
-        _, first, second = cutoff(r)
-        laplacian = np.cbrt(r * r) * (7 / 3 * first / np.maximum(r, 0.25) + second)
-        return -laplacian * np.sin(2 * angle / 3) - (r > 7 / 8)
-
-    exact = Exact(u, gradient, -0.69148441738133, free_boundary=lambda x: _radius(x) - 0.75)
-    return Problem(domains.l_shape(4, 2.0, pattern), load, exact=exact)
+    edge = partial(_functions.past, 0.75)
+    exact = Exact(_functions.corner, _functions.corner_gradient, -0.69148441738133, edge)
+    return Problem(domains.l_shape(4, 2.0, pattern), _functions.corner_load, exact=exact)
 
 
 def pyramid() -> Problem:
@@ -148,32 +107,11 @@ def pyramid() -> Problem:
     u = χ + w, where −Δw = 1 in each of the four triangles between the diagonals and w = 0 on
     their edges. The energy is 2/3 − 2J, with J the torsion constant for legs of length 1.
     """
-
-    def chi(x: Array) -> Array:
-        return 1 - np.maximum(abs(x[0]), abs(x[1]))
-
-    def chi_gradient(x: Array) -> Array:
-        across = abs(x[0]) >= abs(x[1])
-        return -np.sign(x) * np.array([across, ~across])
-
-    def solution(x: Array) -> tuple[Array, Array]:
-        plus, minus = (x[0] + x[1]) / 2, (x[0] - x[1]) / 2
-        w, ds, dt = _torsion.triangle(abs(plus), abs(minus))  # the legs have length √2
-        ds, dt = ds * np.sign(plus), dt * np.sign(minus)
-        return chi(x) + 2 * w, chi_gradient(x) + np.array([ds + dt, ds - dt])
-
-    exact = Exact(
-        u=lambda x: solution(x)[0],
-        gradient=lambda x: solution(x)[1],
-        energy=2 / 3 - 2 * _torsion.J,
-        free_boundary=lambda x: abs(x[0]) - abs(x[1]),
-    )
+    energy = 2 / 3 - 2 * _torsion.J
+    exact = Exact(_functions.tent, _functions.tent_gradient, energy, _functions.diagonals)
     mesh = domains.rectangle(4, (-1, -1), (1, 1), "crossed")
-    return Problem(mesh, 1, chi, obstacle_gradient=chi_gradient, exact=exact)
-
-
-def _radius(x: Array) -> Array:
-    return np.sqrt(np.sum(np.square(x), axis=0))
+    chi, gradient = _functions.pyramid, _functions.pyramid_gradient
+    return Problem(mesh, 1, chi, obstacle_gradient=gradient, exact=exact)
 
 
 def _round(
@@ -183,9 +121,5 @@ def _round(
     contact: float = 0.0,
 ) -> Exact:
     """A function of r alone, and its gradient. `contact` is the radius of the contact zone."""
-
-    def gradient(x: Array) -> Array:
-        r = _radius(x)
-        return slope(r) / np.maximum(r, 1e-300) * x
-
-    return Exact(lambda x: profile(_radius(x)), gradient, energy, lambda x: _radius(x) - contact)
+    u, gradient = partial(_functions.rotated, profile), partial(_functions.rotated_gradient, slope)
+    return Exact(u, gradient, energy, partial(_functions.past, contact))

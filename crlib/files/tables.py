@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from html import escape
 from math import isfinite, isnan
@@ -13,27 +12,16 @@ from typing import Any
 
 import numpy as np
 
+from .._support.arguments import one_of
 from .._support.arrays import Array
 from .._support.summary import NO_MATH
-from . import atomic
+from . import _latex, atomic
 
 __all__ = ["Table"]
 
-_LATEX = {
-    **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{sign: f"${sign}$" for sign in "<>|"},
-    **{sign: f"{{{sign}}}" for sign in "[]*"},
-    **{sign: f"$^{digit}$" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
-    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
-    **{"−": "$-$", "‖": r"$\|$", "∇": r"$\nabla$", "≤": r"$\le$", "≥": r"$\ge$", "√": r"$\surd$"},
-    **{"∞": r"$\infty$", "≈": r"$\approx$", "\N{COMBINING TILDE}": r"\textasciitilde{}", "\n": " "},
-}
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-_LOWERED = str.maketrans(_RAISED, "0123456789-")
-
 
 class Table:
-    """Columns of equal length, by name. NaN stands for no value.
+    """Columns of equal length, by name. NaN or a mask stands for no value.
 
     `formats` is the format of floats: one for all, or a mapping from some of the names.
     With `math`, what stands between dollar signs in a name is TeX, as in "EOC of $e_u$".
@@ -51,7 +39,10 @@ class Table:
         *,
         math: bool = False,
     ) -> None:
-        self._columns = {str(name): list(values) for name, values in columns.items()}
+        self._columns = {
+            str(name): [np.nan if value is np.ma.masked else value for value in values]
+            for name, values in columns.items()
+        }
         # Each head as its text, a formula, text again, and so on.
         self._heads = [re.split(r"\$([^$]+)\$", name) if math else [name] for name in self._columns]
         lengths = {name: len(values) for name, values in self._columns.items()}
@@ -70,14 +61,23 @@ class Table:
         """A column, with all its digits."""
         return np.array(self._columns[name])
 
-    def write(self, path: atomic.FilePath) -> Path:
-        """Write a .csv file with all digits, or a .tex file with a tabular as it is shown."""
+    def write(self, path: atomic.FilePath, *, excel: bool = False, decimal: str = ".") -> Path:
+        """Write a .csv file with all digits, or a .tex file with a tabular as it is shown.
+
+        A CSV file is in UTF-8. With `excel`, it begins with the mark by which Excel knows that.
+        With `decimal=","`, as Excel expects in much of Europe, semicolons separate the columns.
+        """
+        one_of(decimal, (".", ","), "decimal")
 
         def writer(draft: Path) -> None:
-            text = self._csv() if draft.suffix.lower() == ".csv" else self._latex()
-            draft.write_bytes(text.encode())
+            if draft.suffix.lower() == ".csv":
+                draft.write_bytes(self._csv(decimal).encode("utf-8-sig" if excel else "utf-8"))
+            else:
+                draft.write_bytes(self._latex().encode())
 
-        return atomic.write(path, (".csv", ".tex"), writer)
+        return atomic.write(
+            path, (".csv",) if excel or decimal == "," else (".csv", ".tex"), writer
+        )
 
     def __repr__(self) -> str:
         rows = [list(self._columns), *self._rows]
@@ -104,16 +104,17 @@ class Table:
         head = f"<thead>{line('th', heads)}</thead>"
         return f"<table{table}>{head}<tbody{tbody}>{body}</tbody></table>"
 
-    def _csv(self) -> str:
+    def _csv(self, decimal: str) -> str:
         def field(value: Any) -> str:
             if isinstance(value, Real):
-                return "" if isnan(value) else str(value)
+                return "" if isnan(value) else str(value).replace(".", decimal)
             # A spreadsheet would take such text for a formula.
             return "'" * str(value).lstrip().startswith(("=", "+", "-", "@")) + str(value)
 
         text = io.StringIO()
         rows = [map("".join, self._heads), *zip(*self._columns.values())]
-        csv.writer(text).writerows([field(value) for value in row] for row in rows)
+        writer = csv.writer(text, delimiter="," if decimal == "." else ";")
+        writer.writerows([field(value) for value in row] for row in rows)
         return text.getvalue()
 
     def _latex(self) -> str:
@@ -138,29 +139,11 @@ def _shown(value: Any, style: str) -> str:
 
 
 def _latex_head(parts: list[str]) -> str:
-    def formula(tex: str) -> str:
-        tex = re.sub(f"[{_RAISED}]+", lambda run: f"^{{{run[0].translate(_LOWERED)}}}", tex)
-        tex = re.sub("(.)\N{COMBINING TILDE}", r"\\tilde{\1}", tex)
-        signs = (c if c.isascii() else _latex_text(c).strip("$") + " " for c in tex)
-        return f"${''.join(signs)}$"
-
-    return "".join((_latex_text, formula)[i % 2](part) for i, part in enumerate(parts))
+    return "".join((_latex.text, _latex.formula)[i % 2](part) for i, part in enumerate(parts))
 
 
 def _latex_entry(value: Any, text: str) -> str:
     if not (isinstance(value, Real) and isfinite(value)) or "%" in text or text.isalpha():
-        return _latex_text(text.replace("–", "--"))
+        return _latex.text(text.replace("–", "--"))
     digits, _, exponent = text.partition("e")
     return rf"${digits} \cdot 10^{{{int(exponent)}}}$" if exponent else f"${digits}$"
-
-
-def _latex_text(text: str) -> str:
-    def sign(character: str) -> str:
-        words = unicodedata.name(character, "").replace("LAMDA", "LAMBDA").split()
-        if words[:3] == ["GREEK", "SMALL", "LETTER"] and len(words) == 4 and character != "ο":
-            return f"$\\{words[3].lower()}$"
-        if character in "ΓΔΘΛΞΠΣΦΨΩ":
-            return f"$\\{words[3].title()}$"
-        return _LATEX.get(character, character)
-
-    return "".join(map(sign, text))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from copy import copy
 from functools import cached_property
 from itertools import combinations
 from math import factorial
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -227,6 +227,22 @@ class Mesh(Immutable, Summarised):
                 finer._groups[name] = frozen(np.flatnonzero(np.isin(origin, sides)))
         return finer
 
+    def __getstate__(self) -> dict[str, Any]:
+        """What cannot be computed again. Coarse meshes come first, so pickle need not recurse."""
+        line, mesh = [], self.coarser
+        while mesh is not None:
+            line.append(mesh)
+            mesh = mesh.coarser
+        kept = (
+            name for name in vars(self) if not isinstance(vars(Mesh).get(name), cached_property)
+        )
+        return {"line": line[::-1]} | {name: vars(self)[name] for name in kept}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({name: value for name, value in state.items() if name != "line"})
+        for sides in self._groups.values():
+            frozen(sides)
+
     def summary(self) -> dict[str, str]:
         kind = ("intervals", "triangles", "tetrahedra")[self.dim - 1]
         rows = {
@@ -251,7 +267,8 @@ def with_sides(
     mesh: Mesh, sides: Mapping[str, Array], aliases: dict[str, str], reasons: dict[str, str]
 ) -> Mesh:
     """The same mesh with other groups, their further names, and why some names are no groups."""
-    named = copy(mesh)
+    named = object.__new__(Mesh)
+    vars(named).update(vars(mesh))
     named._groups = {name: frozen(chosen) for name, chosen in sides.items()}
     named._aliases, named._reasons = aliases, reasons
     return named

@@ -8,7 +8,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import ArrayLike
 
 from .._support.arguments import mask_of
-from .._support.arrays import Array
+from .._support.arrays import Array, floats
 from ..mesh import Mesh
 from . import style
 
@@ -27,7 +27,7 @@ def surface(
     Pass `cr.corner_values(mesh, v)` for a Crouzeix–Raviart function and `v[mesh.cells]` for a P1
     function. The cells of the mask `contact` are orange. `scale` is as for `cells`.
     """
-    z, count = np.asarray(heights, dtype=float), len(mesh.cells)
+    z, count = floats(heights), len(mesh.cells)
     if mesh.dim != 2 or z.shape not in [(count,), (count, 3)]:
         raise ValueError(
             f"a surface needs a 2D mesh and heights of shape ({count},) or ({count}, 3), "

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 from numpy.typing import ArrayLike
 
-from .._support.arrays import Array
+from .._support.arrays import Array, floats
 from ..adaptivity import Step
 from . import style
 
@@ -29,9 +29,9 @@ def convergence(
 
     Values that are not positive are left out. A second call adds to the picture.
     """
-    x = np.asarray(x, dtype=float)
+    x = floats(x)
     for (label, values), (colour, marker) in zip(series.items(), cycle(style.SERIES)):
-        y = np.asarray(values, dtype=float)
+        y = floats(values)
         if y.shape != x.shape:
             raise ValueError(f"{label!r} has {y.size} values for {x.size} positions")
         y = np.where((y > 0) & (x > 0), y, np.nan)

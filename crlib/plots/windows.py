@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from .._support.arrays import Array
+from .._support.arrays import Array, floats
 from ..mesh import Mesh
 from . import _slices, style
 
@@ -44,7 +44,7 @@ def window(
     """The mesh's box, shrunk by `zoom` around `centre` as far as it stays in that box."""
     if not (isinstance(zoom, Real) and 1 <= float(zoom) < np.inf):
         raise ValueError(f"zoom must be a number from 1 up, not {zoom!r}")
-    point = None if centre is None else np.asarray(centre, dtype=float).ravel()
+    point = None if centre is None else floats(centre).ravel()
     if point is not None and (point.shape != (mesh.dim,) or not np.isfinite(point).all()):
         raise ValueError(f"the centre needs {mesh.dim} finite coordinates, not {centre!r}")
     polygons, cells, plane = mesh.corners, np.arange(len(mesh.cells)), {}

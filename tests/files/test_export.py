@@ -1,4 +1,8 @@
 import csv
+import os
+import shutil
+import subprocess
+import warnings
 
 import meshio
 import numpy as np
@@ -47,6 +51,73 @@ def test_latex_escapes_text(tmp_path):
         r"$10$ & $0.3333$ & -- & @a,b \\",
         r"$40$ & $-2.5 \cdot 10^{-7}$ & $1.00$ & \textbackslash{}x\$ \\",
     ]
+
+
+def latex_head(folder, head, **options):
+    lines = Table({head: [1]}, **options).write(folder / "t.tex").read_text("utf-8").splitlines()
+    return lines[2].removesuffix(r" \\ \hline")
+
+
+@pytest.mark.parametrize(
+    ("head", "as_text", "as_formula"),
+    [
+        ("η₁₂", r"$\eta$$_1$$_2$", r"$\eta _{12}$"),
+        ("h⁻¹", "h$^-$$^1$", "$h^{-1}$"),
+        ("∂Ω", r"$\partial$$\Omega$", r"$\partial \Omega $"),
+        ("a≠b", r"a$\ne$b", r"$a\ne b$"),
+        ("λ̄ₕ", r"$\bar{\lambda }$$_h$", r"$\bar{\lambda }_{h}$"),
+        ("ℝᵈ", r"$\mathbf{R}$$^d$", r"$\mathbf{R}^{d}$"),
+        ("5°", "5°", r"$5\mbox{°}$"),
+    ],
+)
+def test_signs_are_translated_for_latex(tmp_path, head, as_text, as_formula):
+    assert latex_head(tmp_path, head) == as_text
+    assert latex_head(tmp_path, f"${head}$", math=True) == as_formula
+
+
+def test_a_sign_without_a_command_is_named_and_the_old_file_stays(tmp_path):
+    before = TABLE.write(tmp_path / "t.tex").read_bytes()
+    with pytest.raises(ValueError, match=r"'☃' \(SNOWMAN\)"):
+        Table({"a": ["☃"]}).write(tmp_path / "t.tex")
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+    with pytest.warns(UserWarning, match="'ж'.*LuaLaTeX"):
+        assert latex_head(tmp_path, "ж") == "ж"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_pdflatex_sets_whatever_is_written_in_silence(tmp_path):
+    blocks = [(0, 0x400), (0x1D00, 0x2400), (0x25A0, 0x2800), (0x1D400, 0x1D800)]
+    signs = [chr(code) for ends in blocks for code in range(*ends)]
+    heads = []
+    with warnings.catch_warnings(action="error"):
+        for sign in signs:
+            for head in [f"a{sign}b"] + [f"$a{sign}b$"] * (not sign.isascii()):
+                try:
+                    heads.append(Table({head: []}, math=head[0] == "$")._latex())
+                except (ValueError, UserWarning):
+                    continue
+    body = "\n".join(heads)
+    source = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
+    (tmp_path / "a.tex").write_text(source, "utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "a.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-3000:]
+    assert len(heads) > 3000
+
+
+def test_a_csv_file_for_excel(tmp_path):
+    plain = TABLE.write(tmp_path / "t.csv").read_bytes()
+    assert plain.startswith("N,η²".encode())
+    assert TABLE.write(tmp_path / "t.csv", excel=True).read_bytes() == b"\xef\xbb\xbf" + plain
+    lines = TABLE.write(tmp_path / "t.csv", excel=True, decimal=",").read_text("utf-8-sig")
+    assert lines.splitlines()[1:] == ["10;0,3333333333333333;;'@a,b", "40;-2,5e-07;1,0;\\x$"]
+    with pytest.raises(ValueError, match="must end in .csv$"):
+        TABLE.write(tmp_path / "t.tex", excel=True)
+
+
+def test_a_masked_entry_is_no_value(tmp_path):
+    table = Table({"n": [1, 2], "a": np.ma.masked_equal([1.5, -999], -999)})
+    assert table.write(tmp_path / "t.csv").read_text().splitlines() == ["n,a", "1,1.5", "2,"]
 
 
 def test_html_escapes_text():
@@ -112,3 +183,16 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, suffix):
 def test_bad_names_are_refused(tmp_path, name, cause):
     with pytest.raises(ValueError, match=cause):
         TABLE.write(tmp_path / name)
+
+
+def test_a_folder_without_permission_is_tried_once(tmp_path, monkeypatch):
+    tried = []
+
+    def refuse(path, *_):
+        tried.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(os, "mkdir", refuse)
+    with pytest.raises(PermissionError, match="cannot write .*t.csv.*Access is denied"):
+        TABLE.write(tmp_path / "t.csv")
+    assert len(tried) == 1

@@ -6,33 +6,26 @@ from pathlib import Path
 import meshio
 import numpy as np
 import pytest
-from mesh_writers import gmsh, numbered, text
+from mesh_writers import (
+    FLAT,
+    SOLID,
+    XYZ,
+    assert_same,
+    folder_with,
+    gmsh,
+    numbered,
+    refused,
+    sides,
+)
 from numpy.testing import assert_allclose
 
 import crlib
-from crlib import domains, read_mesh
+from crlib import read_mesh
 
 SHARED = Path(__file__).parents[3] / "shared" / "meshes"
-FLAT, SOLID = domains.rectangle(3, pattern="jittered"), domains.box(2)
-XYZ = np.pad(FLAT.points, [(0, 0), (0, 1)])
 GMSH = pytest.mark.parametrize(
     ("version", "binary"), [("2.2", False), ("2.2", True), ("4.1", False), ("4.1", True)]
 )
-
-
-def sides(mesh, group):
-    return mesh.sides[mesh.groups[group]]
-
-
-def assert_same(mesh, clean):
-    assert_allclose(mesh.barycenters, clean.barycenters, atol=1e-14)
-    assert_allclose(mesh.volumes, clean.volumes)
-
-
-def refused(path, cause):
-    with pytest.raises(ValueError, match=cause) as caught:
-        read_mesh(path)
-    assert path.name in str(caught.value)
 
 
 @GMSH
@@ -50,10 +43,16 @@ def test_gmsh(tmp_path, version, binary, clean, spacing):
     ]
     names = [(clean.dim - 1, 1, "left wall"), (clean.dim - 1, 2, "Wände"), (clean.dim, 1, "steel")]
     points = np.vstack([clean.points, clean.points[0] + 9])
-    mesh = read_mesh(gmsh(tmp_path / "a.msh", points, blocks, version, binary, names, spacing))
+    with pytest.warns(UserWarning, match="the group '8' lies inside the domain"):
+        mesh = read_mesh(gmsh(tmp_path / "a.msh", points, blocks, version, binary, names, spacing))
     assert_same(mesh, clean)
     assert set(mesh.groups) == {"left wall", "Wände", "7"}
-    for name, expected in [("7", "left"), ("left wall", "left"), ("Wände", ["left", "right"])]:
+    for name, expected in [
+        (7, "left"),
+        (1, "left"),
+        ("left wall", "left"),
+        ("Wände", ["left", "right"]),
+    ]:
         ours, theirs = (
             crlib.solve(crlib.Problem(m, -9, -0.3, neumann=n).refined()).primal_energy
             for m, n in [(mesh, name), (clean, expected)]
@@ -85,7 +84,7 @@ def test_second_order_cells_use_their_corners(tmp_path, version, binary):
     ("points", "blocks", "cause"),
     [
         (XYZ, [("line", FLAT.sides[FLAT.boundary], [1])], "only lines.*physical surface"),
-        (XYZ, [("triangle", FLAT.cells[2:], [1]), ("quad", [[0, 4, 5, 1]], [1])], "quadrilaterals"),
+        (XYZ, [("quad", [[0, 4, 1, 5]], [1])], "crosses itself"),
         (SOLID.points, [("triangle", SOLID.sides[SOLID.boundary], [1])], "curved surface"),
         (XYZ, [("triangle", [[0, 1, 2]], [1])], "no volume"),
         (XYZ, [("triangle", [[0, 1, 99]], [1])], "out of range"),
@@ -152,8 +151,10 @@ def test_fenics_xml_zipped_and_beside_its_other_files(tmp_path):
     path = written(tmp_path, "a.xml")
     (tmp_path / "a_facet_region.xml").write_text("<dolfin><mesh_value_collection/></dolfin>")
     (tmp_path / "a.xml.gz").write_bytes(gzip.compress(path.read_bytes()))
-    assert_same(read_mesh(path), FLAT)
-    assert_same(read_mesh(tmp_path / "a.xml.gz"), FLAT)
+    for name in ("a.xml", "a.xml.gz"):
+        with pytest.warns(UserWarning, match="markers of FEniCS XML are not read"):
+            assert_same(read_mesh(tmp_path / name), FLAT)
+    refused(tmp_path / "a_facet_region.xml", "markers only")
 
 
 def test_xdmf_without_its_numbers(tmp_path):
@@ -208,72 +209,6 @@ def test_node_and_ele_files(tmp_path, clean, numbers):
     refused(tmp_path / "a.1.node", "a.1.ele is truncated")
 
 
-def folder_with(tmp_path, save=lambda rows: text(rows).encode(), clean=FLAT, first=1):
-    tables = {"coordinates": clean.points, "elements": clean.cells + first}
-    for name, rows in {**tables, "neumann": sides(clean, "top") + first}.items():
-        (tmp_path / f"{name}.dat").write_bytes(save(rows))
-    (tmp_path / "dirichlet.dat").write_text("")
-    return tmp_path
-
-
-SAVED = {
-    "plain": lambda rows: text(rows).encode(),
-    "floats": lambda rows: text(rows, "  {:.16e}").encode(),
-    "fortran": lambda rows: text(rows, "{:.16E}").replace("E", "D").encode(),
-    "tabs": lambda rows: text(rows, separator="\t").encode(),
-    "commas": lambda rows: text(rows, separator=",").encode(),
-    "commas and spaces": lambda rows: text(rows, separator=", ").encode(),
-    "semicolons": lambda rows: text(rows, separator=";").encode(),
-    "decimal commas": lambda rows: text(rows, separator=";").replace(".", ",").encode(),
-    "decimal commas and tabs": lambda rows: text(rows, separator="\t").replace(".", ",").encode(),
-    "matlab rows": lambda rows: text(rows, separator=",").replace("\n", ";\n").encode(),
-    "quoted": lambda rows: text(rows, '"{}"', ",").encode(),
-    "header": lambda rows: ("x y\n" + text(rows)).encode(),
-    "numbered header": lambda rows: ("node 1, node 2\n" + text(rows, separator=",")).encode(),
-    "count": lambda rows: (f"{len(rows)}\n" + text(rows)).encode(),
-    "comments": lambda rows: ("% für 2 Zwecke\n" + text(rows) + "# end").encode("cp1252"),
-    "blank lines": lambda rows: ("\n" + text(rows).replace("\n", "\n \n")).encode(),
-    "byte-order mark": lambda rows: text(rows).encode("utf-8-sig"),
-    "utf-16": lambda rows: text(rows).encode("utf-16"),
-    "utf-16 without mark": lambda rows: text(rows).encode("utf-16-be"),
-    "windows": lambda rows: text(rows).replace("\n", "\r\n").encode(),
-    "numbered rows": lambda rows: numbered(rows).encode(),
-}
-
-
-@pytest.mark.parametrize("style", SAVED)
-@pytest.mark.parametrize("clean", [FLAT, SOLID], ids=["2D", "3D"])
-@pytest.mark.parametrize("first", [0, 1])
-def test_matlab_folders(tmp_path, style, clean, first):
-    mesh = read_mesh(folder_with(tmp_path, SAVED[style], clean, first or "rows" in style))
-    assert_same(mesh, clean)
-    assert {k: v.tolist() for k, v in mesh.groups.items()} == {
-        "neumann": clean.groups["top"].tolist()
-    }
-
-
-@pytest.mark.parametrize(
-    ("name", "content", "cause"),
-    [
-        ("elements", "", "elements.dat is empty"),
-        ("elements", "1 5 6\n1 6", "line 2 of elements.dat.*truncated"),
-        ("elements", "1 5 6 2\n2 6 7 3", "quadrilaterals"),
-        ("elements4", "1 5 6 2", "quadrilaterals"),
-        ("elements", "1 5 17", "index 17 in elements.dat is out of range"),
-        ("elements", "1 5 6.5", "index 6.5"),
-        ("elements", "1 5 6", "cells are missing"),
-        ("coordinates", "O 0\n" + text(FLAT.points[1:]), "line 1 of coordinates.dat holds 'O'"),
-        ("elements", "#DIV/0!,5,6\n1,6,2", "line 1 of elements.dat holds '#DIV/0!'"),
-        ("elements", "about 1,5,6\n1,6,2", "line 1 of elements.dat holds 'about'"),
-        ("coordinates", "0,,0\n", "empty entry"),
-        ("neumann", "1 2 3", "needs 2 nodes"),
-    ],
-)
-def test_bad_matlab_folders(tmp_path, name, content, cause):
-    (folder_with(tmp_path) / f"{name}.dat").write_text(content)
-    refused(tmp_path, cause)
-
-
 def test_missing_unknown_and_oversized_files(tmp_path, monkeypatch):
     refused(tmp_path / "absent.msh", "no such file")
     refused(tmp_path, "no coordinates.dat")
@@ -285,7 +220,7 @@ def test_missing_unknown_and_oversized_files(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of other people's meshes is absent")
-@pytest.mark.filterwarnings("ignore:.*only their corners")
+@pytest.mark.filterwarnings("ignore:.*(only their corners|not offered|two triangles each)")
 class TestOtherPeoplesFiles:
     @pytest.mark.parametrize(
         ("name", "cells", "volume"),
@@ -295,6 +230,7 @@ class TestOtherPeoplesFiles:
             ("skfem_quadratic_tri.msh", 119, 0.7756657171),
             ("skfem_cuubat.msh", 1391, 2),
             ("petsc_square_bin_physnames.msh", 242, 1),
+            ("petsc_gmsh-3d-binary-32.msh", 364, 1),
             ("sfepy_octahedron.node", 1224, 85.33333333),
             ("p1afempy_ahw", 32, 1),
             ("p1afempy_ahw/elements.dat", 32, 1),
@@ -321,4 +257,8 @@ class TestOtherPeoplesFiles:
             crlib.Problem(mesh, neumann="bottom")
 
     def test_mixed_cells(self):
-        refused(SHARED / "skfem_mixedtriquad.msh", "quadrilaterals")
+        raw = meshio.read(SHARED / "skfem_mixedtriquad.msh")
+        rings = [raw.points[cells] @ [1, 1j, 0] for cells in raw.cells_dict.values()]
+        areas = [(z.conj() * np.roll(z, 1, axis=1)).imag.sum(axis=1) / 2 for z in rings]
+        mesh = read_mesh(SHARED / "skfem_mixedtriquad.msh")
+        assert mesh.volumes.sum() == pytest.approx(sum(np.abs(part).sum() for part in areas))
