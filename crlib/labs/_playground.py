@@ -19,6 +19,7 @@ from ._canvas import Canvas
 from ._panel import Frame, Panel
 from ._presets import DOMAINS, PRESETS
 from ._slices import slice_position
+from ._upload import ADVICE, Upload
 from ._verdicts import MARKINGS, Verdict
 from ._view import view
 
@@ -47,7 +48,7 @@ class _Playground(Panel):
         self._uploaded: Any = None
         self._code, self._listing = "", widgets.HTML()
         self._space = widgets.Output(layout={"max_width": "1000px"})
-        self._upload = widgets.FileUpload(description="Upload a mesh", multiple=True)
+        self._upload = Upload(self._take_upload, self._reconnected)
         self._button = widgets.Button(description="Show the code")
         self._turn = widgets.Button(description="Turn and zoom")
         typed = {
@@ -77,10 +78,9 @@ class _Playground(Panel):
         for slider in (zoom, share):
             slider.layout.width = "calc(50% - 6px)"
         corner = {"flex_flow": "row wrap", "width": "66.6%", "min_width": "490px"}
-        beside = widgets.Box([zoom, share, self._upload, self._button, self._turn], layout=corner)
-        self._upload.layout.margin = "2px 2px 2px 94px"
-        self._row.children = (*rows, beside, neumann)
-        self._upload.observe(self._take_upload, "value")
+        buttons = [self._upload, self._button, self._turn]
+        self._beside = widgets.Box([zoom, share, *buttons], layout=corner)
+        self._row.children = (*rows, self._beside, neumann)
         self._button.on_click(self._show_code)
         self._turn.on_click(self._show_view)
         with self._quietly():
@@ -125,6 +125,19 @@ class _Playground(Panel):
             self._uploaded = change.new  # read in the run, where errors reach the panel
             self._changed()
 
+    def _reconnected(self) -> None:
+        if self._loop is not None and not self._loop.is_closed():
+            self._loop.call_soon_threadsafe(self._renew_upload)  # after the browser has its answer
+
+    def _renew_upload(self) -> None:
+        old, self._upload = self._upload, Upload(self._take_upload, self._reconnected)
+        self._beside.children = [self._upload if c is old else c for c in self._beside.children]
+        old.close()
+        self._notes.append(
+            f"The connection was lost for a moment. Were you sending a file? {ADVICE}"
+        )
+        self._write()
+
     def _use_own_mesh(self) -> None:
         with self._quietly():
             self.controls["domain"].options = [*DOMAINS, _OWN_MESH]
@@ -140,6 +153,7 @@ class _Playground(Panel):
             self._upload.value = ()
             self._own = _sources.from_upload(files)
             self._use_own_mesh()
+        self._notes += self._source.notes
         values = {name: control.value for name, control in self.controls.items()}
         texts, neumann = [values[name] for name in _FIELDS], [*filter(None, values["neumann"])]
         preset = PRESETS.get(values["preset"])

@@ -19,6 +19,7 @@ MAX_CELLS = 20_000  # beyond this, a panel is no longer live
 class Source(NamedTuple):
     mesh: Mesh
     code: str
+    notes: Sequence[str] = ()  # the reader's warnings, which hold as long as the mesh is in use
 
 
 def built_in(domain: str) -> Source:
@@ -28,13 +29,15 @@ def built_in(domain: str) -> Source:
 
 
 def from_file(path: FilePath) -> Source:
-    mesh = read_mesh(path)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        mesh = read_mesh(path)
     if len(mesh.cells) > MAX_CELLS:
         raise ValueError(
             f"{path}: its {len(mesh.cells):,} cells are past the playground's size limit of "
             f"{MAX_CELLS:,}. Use crlib.read_mesh and crlib.afem in a cell instead."
         )
-    return Source(mesh, f"crlib.read_mesh({str(path)!r})")
+    return Source(mesh, f"crlib.read_mesh({str(path)!r})", [str(note.message) for note in caught])
 
 
 def from_upload(files: Sequence[Mapping[str, Any]]) -> Source:
@@ -45,11 +48,8 @@ def from_upload(files: Sequence[Mapping[str, Any]]) -> Source:
         for name, file in zip(names, files):
             (Path(folder) / name).write_bytes(file["content"])
         try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", UserWarning)
-                mesh = from_file(Path(folder) / main).mesh
+            mesh, _, notes = from_file(Path(folder) / main)
         except ValueError as error:
             raise ValueError(str(error).replace(folder + os.sep, "")) from None
-    for warning in caught:
-        warnings.warn(str(warning.message).replace(folder + os.sep, ""), stacklevel=2)
-    return Source(mesh, f"crlib.read_mesh({main!r})  # put your files beside the notebook")
+    code = f"crlib.read_mesh({main!r})  # put your files beside the notebook"
+    return Source(mesh, code, [note.replace(folder + os.sep, "") for note in notes])

@@ -140,9 +140,12 @@ def test_typing_uploading_and_the_code_in_the_playground(lab, tmp_path):
     mesh = domains.rectangle(3)
     blocks = [("line", mesh.sides[mesh.groups["top"]], [1]), ("triangle", mesh.cells, [2])]
     path = gmsh(tmp_path / "own.msh", mesh.points, blocks, "4.1", True, [(1, 1, "<b>lid")])
-    with lab.page.expect_file_chooser() as chooser:
-        panel.get_by_text("Upload").click()
-    chooser.value.set_files(path)
+    (tmp_path / "large.msh").write_bytes(bytes(11_000_000))
+    for file, answer in [(tmp_path / "large.msh", "Drag larger files"), (path, "Active set steps")]:
+        with lab.page.expect_file_chooser() as chooser:
+            panel.get_by_text("Upload a mesh, ≤ 10 MB").click()
+        chooser.value.set_files(file)
+        panel.get_by_text(answer).wait_for()
     panel.get_by_label("Neumann").select_option(label="<b>lid")
     panel.get_by_text("Show the code").click()
     panel.get_by_text("neumann=['<b>lid']").wait_for()

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from helpers import ROUGH
+from helpers import ROOT, ROUGH
 from mesh_writers import gmsh, text
 
 from crlib import certify, domains, examples, labs
@@ -151,3 +151,11 @@ def test_a_preset_builds_its_mesh_once_and_frees_no_side(panel, monkeypatch):
         assert built == ["square (−1, 1)²"] and panel.controls["preset"].value == preset
         built.clear()
         panel.controls["neumann"].value = ("top",)
+
+
+def test_a_reader_s_warning_stays_as_long_as_its_mesh(panel):
+    upload(panel, **{"a.msh": (ROOT / "tests/files/inputs/nonmatching_circle.msh").read_bytes()})
+    panel.controls["theta"].value = 0.7
+    assert "a.msh: cells touch" in panel._text.value
+    panel.controls["preset"].value = "pyramid"
+    assert picture(panel)
