@@ -17,7 +17,10 @@ def write_vtu(path: atomic.FilePath, result: Solution | Estimate) -> Path:
 
     Cell data: u (the mean Π_h u_h), obstacle (χ_h), multiplier, contact, flux (Π_h z_h, which
     is ∇_h u_h), flux_divergence, and the squares indicators, eta_a, eta_b, eta_c and oscillation.
-    Point data: v, the conforming function, which suits ParaView's Warp By Scalar.
+    Point data: v, the conforming function.
+
+    In ParaView, apply Warp By Scalar to v, in 1D with the normal (0, 1, 0), and colour by contact.
+    In 3D, Threshold on contact leaves the contact zone, and Clip shows the inside.
     """
     import meshio
 
