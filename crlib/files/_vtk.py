@@ -43,7 +43,7 @@ def read_legacy(path: Path) -> Contents:
     data = read_bytes(path)
     if text := bool(re.search(r"(?im)^\s*ASCII\s*$", decoded(data[:600]))):
         data = decoded(data).encode()
-    if not b"# vtk DataFile".startswith(data[:14]):
+    if not b"# vtk DataFile".startswith(data.lstrip()[:14]):
         raise ValueError("it does not begin with '# vtk DataFile', as a .vtk file does")
     kind = re.search(rb"(?im)^\s*DATASET\s+(\w+)\s", data[:2000])
     if kind and kind[1].upper() == b"POLYDATA":

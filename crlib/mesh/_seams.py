@@ -39,7 +39,7 @@ class Rim:
     @cached_property
     def blur(self) -> Array:
         """How far rounding may have moved a side."""
-        written = FLAT * np.abs(self.midpoints).max(axis=1)
+        written = _precision(self.corners) * np.abs(self.midpoints).max(axis=1)
         return 10 * FLAT * self.lengths + np.minimum(written, 0.01 * self.lengths)
 
     @cached_property
@@ -67,6 +67,18 @@ class Rim:
         return self.turns * self.lengths * self.vertices.shape[1] / 8  # twice a circle's
 
 
+def _precision(values: Array) -> float:
+    """The relative error of numbers that look as if a file had rounded them, or else 0."""
+    values = values[(np.abs(values) > 1e-30) & (np.abs(values) < 1e30)]
+    if (values.astype(np.float32) == values).all():
+        return FLAT
+    leading = values / 10.0 ** np.floor(np.log10(np.abs(values)))
+    for decimals in range(5, 12):
+        if (np.abs(leading - leading.round(decimals)) < 1e-14).all():
+            return 10.0**-decimals
+    return 0.0
+
+
 class Facing(NamedTuple):
     """Pairs of boundary sides that may lie against each other. Each is listed both ways round."""
 
@@ -84,6 +96,7 @@ def facing(rim: Rim, corners: Array, gradients: Array) -> Facing:
     for side, other in Boxes(boxes).meeting(boxes):
         askew = _ASKEW + np.maximum(turn[side], turn[other])
         opposed = dot(rim.normals[side], rim.normals[other]) < -np.cos(askew)
+        opposed &= rim.cells[side] != rim.cells[other]
         side, other = side[opposed], other[opposed]
         blur = np.maximum(rim.blur[side], rim.blur[other])[:, None]
 
@@ -99,12 +112,14 @@ def facing(rim: Rim, corners: Array, gradients: Array) -> Facing:
         meet = (close & (within >= 0))[:, dim:].any(axis=1)
 
         over = within >= -10 * FLAT
-        on = over & (np.abs(heights) <= blur) & (heights > -0.01 * thickness[side, None])
+        # Behind a side, but not in its cell, is the other face of a thin wall.
+        sunk = barycentric(corners, gradients, rim.cells[side], probes).min(axis=2) >= 0
+        on = over & (np.abs(heights) <= blur) & (sunk | (heights >= 0))
         on[:, :dim] &= (rim.vertices[other, :, None] != rim.vertices[side, None]).all(axis=2)
         # If the nodes of one piece are among those of the other, the gaps are closed slivers.
         width = np.minimum(rim.sag[0, side], thickness[side] / 10)[:, None]
         sliver = (over & (heights >= -blur) & (heights <= width)).all(axis=1)
-        touch = on.any(axis=1) | (sliver & (rim.turns[1, other] > 0))
+        touch = on.any(axis=1) | (sliver & (heights > blur).any(axis=1) & (rim.turns[1, other] > 0))
         exact = touch & (np.abs(heights).max(axis=1) <= 10 * FLAT * rim.lengths[side])
         found.append([part[meet] for part in (side, other, touch, exact)])
     side, other, touch, exact = map(np.concatenate, zip(*found))

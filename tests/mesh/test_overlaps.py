@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import random_mesh
 from scipy.optimize import linprog
-from scipy.spatial import ConvexHull
+from scipy.spatial import ConvexHull, Delaunay
 
 import crlib
 from crlib import Mesh, Problem, domains
@@ -103,6 +103,22 @@ def test_any_part_of_a_sound_mesh_passes_in_silence(dim, seed):
     turned = mesh.points * [1, 100, 1][:dim] @ np.linalg.qr(rng.normal(size=(dim, dim)))[0]
     part = Mesh(turned, mesh.cells[kept])
     assert part.volumes.sum() == pytest.approx(100 * mesh.volumes[kept].sum())
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize(("scale", "origin"), [(100, [5e5, 5e6, 0]), ([1, 1e-4, 1], [0, 0, 0])])
+def test_slivers_pass_in_silence_in_a_map_s_coordinates_and_in_a_thin_wall(dim, scale, origin):
+    for seed in range(5):
+        points = np.random.default_rng(seed).random((300, 3))
+        cells = Delaunay(points[:, :dim]).simplices
+        assert len(Mesh((points * scale + origin)[:, :dim], cells).cells) == len(cells)
+
+
+@pytest.mark.parametrize(("origin", "decimals"), [(0, 6), (30, 4), (5e4, 5)])
+def test_a_straight_seam_stays_one_when_a_file_rounds_it(origin, decimals):
+    points, cells = together(cube(2, 20), cube(2, 23, [1, 0]))
+    with pytest.warns(UserWarning, match="different nodes"):
+        Mesh((points @ [[0.8, 0.6], [-0.6, 0.8]] + origin).round(decimals), cells)
 
 
 @pytest.mark.parametrize(
