@@ -1,7 +1,6 @@
 """`run.py build` and `run.py fresh`: the notebooks with their outputs. Neither loses an edit."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -15,7 +14,7 @@ from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
 from . import keeping, stills
-from .sources import NOTEBOOKS, SourceError, course, inputs
+from .sources import NOTEBOOKS, SourceError, course, inputs, named_files
 
 QUIET = ["--log-level=ERROR"]  # for the kernel
 
@@ -60,10 +59,9 @@ def copy_as_built(target: Path, folder: Path = NOTEBOOKS) -> None:
         text = keeping.untouched(_saved(path)) or pristine(path, notebook)
         keeping.replace(target / path.relative_to(folder), text)
     shutil.copytree(folder / "source", target / "source")
-    words = "\n".join(cell.source for notebook in notebooks.values() for cell in notebook.cells)
-    for path in folder.iterdir():  # the data and pictures that a chapter names
-        named = re.search(rf"""["'(]{re.escape(path.name)}["'/)]""", words)
-        if named and not (target / path.name).exists():
+    cells = (cell for notebook in notebooks.values() for cell in notebook.cells)
+    for path in named_files(cells, folder):
+        if not (target / path.name).exists():
             (shutil.copytree if path.is_dir() else shutil.copy)(path, target / path.name)
 
 

@@ -6,6 +6,7 @@ and so do the lines of a code cell between "# solution" and "# end". Hints stay 
 """
 
 import re
+from collections.abc import Iterable
 from copy import deepcopy
 from pathlib import Path
 
@@ -48,6 +49,12 @@ def course(folder: Path = NOTEBOOKS) -> dict[Path, NotebookNode]:
 def inputs(notebook: NotebookNode) -> list[tuple[str, str]]:
     """What must be equal for a notebook to be in step with its source."""
     return [(cell.cell_type, cell.source) for cell in notebook.cells]
+
+
+def named_files(cells: Iterable[NotebookNode], folder: Path) -> list[Path]:
+    """The data and pictures in the folder that these cells name."""
+    words = "\n".join(cell.source for cell in cells)
+    return [p for p in folder.iterdir() if re.search(rf"""["'(]{re.escape(p.name)}["'/)]""", words)]
 
 
 def _derived(source: Path) -> dict[Path, NotebookNode]:

@@ -5,7 +5,6 @@ folder and with settings of its own, so the reader's notebooks and workspace sta
 """
 
 import json
-import re
 import shutil
 import sys
 from dataclasses import asdict
@@ -15,7 +14,7 @@ from tempfile import TemporaryDirectory
 from jupyterlab.commands import get_app_dir
 from jupyterlab.labapp import LabApp
 
-from ..sources import SourceError, course
+from ..sources import SourceError, course, named_files
 from .slides import Lecture, lecture
 
 PAGE = Path(__file__).with_name("page")
@@ -51,10 +50,8 @@ def prepare(source: Path, folder: Path) -> list[str]:
     (templates / "index.html").write_text(page(lecture(cells), source.name), encoding="utf-8")
     config = {"disabledExtensions": dict.fromkeys(_UNWANTED, True), "buildCheck": False}
     (settings / "page_config.json").write_text(json.dumps(config))
-    words = "\n".join(cell.source for cell in cells)
-    for path in notebooks.iterdir():  # the data and pictures that the chapter names
-        named = re.search(rf"""["'(]{re.escape(path.name)}["'/)]""", words)
-        if named and path.suffix != ".ipynb" and path.name not in ("solutions", "source"):
+    for path in named_files(cells, notebooks):
+        if path.suffix != ".ipynb" and path.name not in ("solutions", "source"):
             (shutil.copytree if path.is_dir() else shutil.copy)(path, work / path.name)
     return [
         f"--ServerApp.root_dir={work}",
