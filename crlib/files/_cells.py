@@ -27,7 +27,8 @@ def simplices(contents: Contents) -> Array:
             curved |= cells.shape[1] > corners
             part = cells[:, :corners].astype(np.int64)
             if corners > dim + 1:
-                quads, part = quads + len(part), _halves(contents.points, part)
+                part = halves(contents.points, part)
+                quads += len(part) - len(cells)
             parts.append(part)
     limits.check_cells(sum(map(len, parts)), top)
     if curved:
@@ -50,11 +51,11 @@ def _shape(kind: str, nodes: int) -> tuple[int, int]:
     )
 
 
-def _halves(points: Array, quads: Array) -> Array:
+def halves(points: Array, quads: Array) -> Array:
     """Each is cut along its shorter diagonal, unless that runs outside it or leaves a sliver."""
     quads = indices(quads, len(points), "the quadrilaterals")
-    halves = quads[:, [[[0, 1, 2], [0, 2, 3]], [[1, 2, 3], [1, 3, 0]]]]  # by quad, diagonal, half
-    x = np.pad(points, [(0, 0), (0, 3 - points.shape[1])]).astype(float)[halves]
+    cut = quads[:, [[[0, 1, 2], [0, 2, 3]], [[1, 2, 3], [1, 3, 0]]]]  # by quad, diagonal, half
+    x = np.pad(points, [(0, 0), (0, 3 - points.shape[1])]).astype(float)[cut]
     normals = np.cross(x[..., 1, :] - x[..., 0, :], x[..., 2, :] - x[..., 0, :])
     product = dot(normals[:, :, 0], normals[:, :, 1])  # of the areas, and negative for a fold
     lengths = np.linalg.norm(x[:, :, 0, 2] - x[:, :, 0, 0], axis=2) * [1, 1 + 1e-6]
@@ -64,6 +65,6 @@ def _halves(points: Array, quads: Array) -> Array:
             f"the quadrilateral at {place(points[quads[twisted.argmax()]].mean(axis=0))} crosses "
             "itself; list its corners in their order around it"
         )
-    triangles = halves[np.arange(len(quads)), diagonal.argmin(axis=1)].reshape(-1, 3)
+    triangles = cut[np.arange(len(quads)), diagonal.argmin(axis=1)].reshape(-1, 3)
     # Some programs write a triangle as a quadrilateral with one corner twice.
     return triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]

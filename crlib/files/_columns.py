@@ -1,57 +1,98 @@
 """Which columns of a table without a head hold nodes, and which number its rows or materials."""
 
+import warnings
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
 import numpy as np
 
 from .._support.arrays import Array
+from ..mesh import Mesh
+from ._cells import halves
 from ._contents import KINDS
+
+_WIDTHS = {1: (2,), 2: (3, 4, 6), 3: (4, 10)}  # of the cells of each dimension
+
+
+class Reading(NamedTuple):
+    kind: str
+    nodes: Array
+    numbered: bool = False  # whether a first column was left out
+    shortened: bool = False  # whether any was
 
 
 def has_numbers(points: Array, cells: Array) -> bool:
     """Whether the first column numbers the nodes, as in Alberty, Carstensen and Funken's files."""
-    first = points[:, 0]
-    if points.shape[1] < 3 or (first % 1).any() or first[0] < 0 or (np.diff(first) <= 0).any():
+    first = np.sort(points[:, 0])
+    shuffled = len(first) > 4 and np.array_equal(first, 1 + np.arange(len(first)))
+    if points.shape[1] < 3 or not (shuffled or counts_rows(points)):
         return False
     return points.shape[1] > 3 or first[0] == 1 or bool(np.isin(cells[:, 1:], first).all())
 
 
-def without_numbers(values: Array, width: int) -> Array:
-    """The table without a first column that counts its rows, if `width` others remain."""
-    counted = np.array_equal(values[:, 0], values[0, 0] + np.arange(len(values)))
-    return values[:, 1:] if values.shape[1] == width + 1 and counted else values
+def counts_rows(values: Array) -> bool:
+    first = values[:, 0]
+    return bool((first % 1 == 0).all() and first[0] >= 0 and (np.diff(first) > 0).all())
 
 
-def cells(values: Array, points: Array, numbers: Array | None, quads: bool) -> tuple[str, Array]:
-    """The kind of the cells in a table, and their nodes. `numbers` are those of numbered points."""
-    solid = points.shape[1] == 3 and np.ptp(points[:, 2]) > 0 and not quads
-    if numbers is not None and not quads:
-        values = without_numbers(values, points.shape[1] + 1)
-    if values.shape[1] == 5:
-        rest = without_numbers(values, 4)
-        counted = rest.shape[1] == 4 and (not solid or _distinct(rest).all())
-        values = rest if counted else values[:, :4]
-    if values.shape[1] != 4 or solid:
-        return KINDS.get(values.shape[1], f"{values.shape[1]}-node"), values
+def best_readings(
+    tables: list[tuple[Array, bool]], points: Array, numbers: Array | None
+) -> tuple[Array, list[Reading]]:
+    """The numbers of the nodes, and the readings that give the largest sound mesh.
 
-    rest = without_numbers(values, 3)
-    if not quads and rest.shape[1] == 3 and _distinct(rest).all() and _has_diagonals(rest).any():
-        return "triangle", rest
-    nodes = np.arange(len(points) + 1) if numbers is None else numbers
-    if values[:, :3].min() > 0 and values.max() >= nodes.max():  # a 0 then stands for no node
-        values = np.column_stack([values[:, :3], np.where(values[:, 3], *values.T[[3, 2]])])
-    four = _distinct(values)
-    material = not np.isin(values[:, 3], nodes).all() or not four.any()
-    # The diagonal of a quadrilateral is no side of another cell.
-    if not quads and (material or _has_diagonals(values[:, :3])[four].any()):
-        return "triangle", values[:, :3]
-    return "quad", values
+    Each table comes with whether it is known to hold quadrilaterals.
+    """
+    finite = points[np.isfinite(points).all(axis=1)]
+    spread = np.linalg.svd(finite - finite[:1], compute_uv=False)
+    flat = points.shape[1] == 3 and spread[2:].sum() <= 1e-5 * spread[:1].sum()
+    dims = [2, 3] if flat else [min(points.shape[1], 3)]
+    options = [_readings(values, [2] if quads else dims, quads) for values, quads in tables]
+    starts = [1, 0] if any((values == 0).any() for values, _ in tables) else [1]
+    numberings = [np.arange(len(points)) + i for i in starts] if numbers is None else [numbers]
+    if all(len(readings) == 1 for readings in options):
+        plain = [readings[0] for readings in options]
+        return numberings[-any((reading.nodes == 0).any() for reading in plain)], plain
 
+    def best(numbers: Array) -> tuple[Array, Array, list[Reading]]:
+        merits = [[_merit(one, points, numbers) for one in readings] for readings in options]
+        chosen = [readings[m.index(max(m))] for readings, m in zip(options, merits)]
+        return np.sum([max(m) for m in merits], axis=0), numbers, chosen
 
-def _distinct(rows: Array) -> Array:
-    return np.diff(np.sort(rows, axis=1), axis=1).min(axis=1) > 0
+    return max(map(best, numberings), key=lambda found: tuple(found[0]))[1:]
 
 
-def _has_diagonals(triangles: Array) -> Array:
-    """Whether the edge from each row's first node to its third belongs to another row too."""
-    edges = np.sort(triangles[:, [[0, 2], [0, 1], [1, 2]]], axis=2).reshape(-1, 2)
-    _, edge, counts = np.unique(edges @ [1, 1j], return_inverse=True, return_counts=True)
-    return counts[edge[::3]] > 1
+def _readings(values: Array, dims: Sequence[int], quads: bool) -> list[Reading]:
+    found = []
+    for dim, start, end in product(dims, range(1 + counts_rows(values)), (None, -1)):
+        nodes = values[:, start:end]
+        if nodes.shape[1] in ((4,) if quads else _WIDTHS[dim]):
+            kind = "quad" if (dim, nodes.shape[1]) == (2, 4) else KINDS[nodes.shape[1]]
+            found.append(Reading(kind, nodes, bool(start), bool(start or end)))
+            if kind == "quad" and nodes[:, :3].all() and not nodes[:, 3].all():  # 0 for no node
+                found.append(found[-1]._replace(nodes=np.where(nodes, nodes, nodes[:, 2:3])))
+    width = values.shape[1]
+    return found or [Reading(KINDS.get(width, f"{width}-node"), values)]
+
+
+def _merit(reading: Reading, points: Array, numbers: Array) -> tuple[float, float, float]:
+    """Whether its cells make a mesh, their measure, and the share of rows that might be cells."""
+    known = np.isin(reading.nodes, numbers).all(axis=1)
+    different = np.diff(np.sort(reading.nodes, axis=1), axis=1).all(axis=1)
+    likely = float(np.mean(known & different))
+    if not known.all():
+        return 0, 0, likely
+    order = np.argsort(numbers)
+    cells = order[np.searchsorted(numbers[order], reading.nodes)]
+    corners = {"triangle6": 3, "tetra10": 4}.get(reading.kind)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            mesh = Mesh(
+                points, halves(points, cells) if reading.kind == "quad" else cells[:, :corners]
+            )
+    except ValueError:
+        return 0, 0, likely
+    # Without one of their nodes, quadrilaterals leave triangles that touch only at corners.
+    if reading.shortened and mesh.boundary.all() and len(cells) > 1:
+        return 0, 0, likely
+    return 1, float(f"{mesh.volumes.sum():.9g}"), likely

@@ -10,6 +10,7 @@ from ._contents import Contents, Group, warn
 _INSIDE = "lies inside the domain"
 _EMPTY = "has no elements in the file (as happens in format 2.2 with Mesh.SaveAll)"
 _MISFIT = "has elements that are no sides of the cells"
+_NO_TAG = ("0", "-1")  # what programs give to the elements that are in no group
 _ELEMENTS = ("points", "lines", "surfaces", "volumes")
 
 
@@ -25,13 +26,13 @@ def attached(mesh: Mesh, contents: Contents, used: Array) -> Mesh:
             sides, reason = _sides(parts, mesh, known, contents.points, used)
             if len(sides):
                 offered[name] = sides
-            if reason and name != "0":  # which most programs give to whatever has no tag
+            if reason and name not in _NO_TAG:
                 remarks[name] = f"{'partly ' * bool(len(sides))}{reason}"
             reasons[name] = reason
         else:
             what = "cells" if dim == mesh.dim else _ELEMENTS[dim]
             reason = reasons.setdefault(name, f"is made of {what}, not of sides")
-            if dim < mesh.dim and name != "0" and (name, mesh.dim - 1) not in named:
+            if dim < mesh.dim and name not in _NO_TAG and (name, mesh.dim - 1) not in named:
                 remarks[name] = reason
     for remark in dict.fromkeys(remarks.values()):
         names = [repr(name) for name in remarks if remarks[name] == remark]
@@ -58,13 +59,19 @@ def _sides(
         if parts[0].guessed:
             return sides[:0], _MISFIT
         # A line that is drawn across a surface, and not embedded in it, has nodes of its own.
-        loose = points[corners[~fits]].mean(axis=1)
-        own_plane = np.array_equal(points[used, : mesh.dim], mesh.points)
-        found = own_plane and np.isfinite(loose).all() and cells_at(mesh, loose[:, : mesh.dim])
-        if not found or len(np.unique(found[0])) < len(loose):
+        if not _within(mesh, points[used], points[corners[~fits]].mean(axis=1)):
             raise ValueError(
                 f"group {name!r} has a side that belongs to no cell, so cells are missing: a part "
                 "of the domain was not saved, or the group belongs to another mesh"
             )
     outer = fits & mesh.boundary[sides]
     return np.unique(sides[outer]), _EMPTY if not len(sides) else "" if outer.all() else _INSIDE
+
+
+def _within(mesh: Mesh, given: Array, points: Array) -> bool:
+    """Whether the points lie in the mesh, whose own points had the coordinates `given`."""
+    if not np.isfinite(points).all():
+        return False
+    plane = np.linalg.lstsq(given - given[0], mesh.points - mesh.points[0], rcond=1e-6)[0]
+    found = cells_at(mesh, (points - given[0]) @ plane + mesh.points[0])[0]
+    return len(np.unique(found)) == len(points)

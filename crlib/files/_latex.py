@@ -18,6 +18,7 @@ _COMMANDS = """
     ∓mp ⋅cdot ∙bullet ∘circ ∗ast ⋆star ⊗otimes ⊕oplus ⋯cdots ⌊lfloor ⌋rfloor ⌈lceil ⌉rceil
     ↔leftrightarrow ↦mapsto ⇒Rightarrow ⇐Leftarrow ⇔Leftrightarrow ↗nearrow ↘searrow △triangle
     ⇀rightharpoonup ℓell ℏhbar ςvarsigma ϑvartheta ϕphi ϵepsilon ϱvarrho ϖvarpi
+    µmu ±pm ×times ÷div ·cdot ¬neg →to ←gets ↑uparrow ↓downarrow ⟨langle ⟩rangle …dots
 """
 _MATH = {entry[0]: "\\" + entry[1:] for entry in _COMMANDS.split()}
 _MATH |= {"−": "-", "∕": "/", "′": "'", "″": "''", "≔": ":=", "⟦": r"[\![", "⟧": r"]\!]"}
@@ -92,9 +93,9 @@ def _in_text(sign: str) -> str:
 def _in_math(sign: str) -> str:
     if sign.isascii():
         return sign
-    tex = None if sign in _TEXT else _symbol(sign)
+    tex = _symbol(sign)
     if tex is None:
-        return rf"\mbox{{{_in_text(sign)}}}"
+        return rf"{{\mbox{{{_in_text(sign)}}}}}"
     return tex + " " * (not tex.endswith("}") and tex.startswith("\\"))
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from .._support.arrays import Array
 from . import _columns
-from ._contents import Contents, Group, warn
+from ._contents import Contents, Group, by_tag, warn
 from ._text_tables import check_count, positions, rows, table
 
 _NODES, _CELLS, _QUADS = ("coordinates", "c4n"), ("elements", "elements3", "n4e"), ("elements4",)
-_BOUNDARIES = ("dirichlet", "neumann", "robin", "boundary", "db", "nb")
+_BOUNDARIES = "dirichlet|neumann|robin|boundary"
 
 
 def read(path: Path) -> Contents:
@@ -31,35 +31,42 @@ def read(path: Path) -> Contents:
 
     numbered = _columns.has_numbers(points, next(iter(tables.values())))
     numbers, points = (points[:, 0], points[:, 1:]) if numbered else (None, points)
-    found = {
-        file: _columns.cells(values, points, numbers, quads=file == quad_file)
-        for file, values in tables.items()
-    }
-    if numbers is None:
-        numbers = np.arange(len(points)) + all(cells.min() != 0 for _, cells in found.values())
-    blocks = [(kind, positions(numbers, cells, file)) for file, (kind, cells) in found.items()]
+    listed = [(values, file == quad_file) for file, values in tables.items()]
+    numbers, readings = _columns.best_readings(listed, points, numbers)
+    blocks = [(r.kind, positions(numbers, r.nodes, file)) for file, r in zip(tables, readings)]
 
-    dim = {"line": 1, "tetra": 3, "tetra10": 3}.get(blocks[0][0], 2)
+    dim = {"line": 1, "tetra": 3, "tetra10": 3}.get(readings[0].kind, 2)
     contents = Contents(points, blocks)
     for name, file in files.items():
-        sure = name.startswith(_BOUNDARIES) and file.suffix.lower() == ".dat"
+        plain = file.suffix.lower() == ".dat"
+        sure = plain and re.fullmatch(rf"({_BOUNDARIES}|db|nb)[\W_]*\d*", name) is not None
         try:
             sides = _table(file)
             if sides.size and (sure or (sides % 1 == 0).all()):  # else it holds values
-                sides = (
-                    _columns.without_numbers(sides, dim) if numbered or len(sides) > 1 else sides
-                )
-                if sides.shape[1] != dim:
-                    raise ValueError(
-                        f"{file.name} needs {dim} nodes in each line, not {sides.shape[1]}"
-                    )
-                chosen = positions(numbers, sides, file)
-                contents.groups.append(Group(file.stem, dim - 1, chosen, name, not sure))
+                if sides.shape[1] > dim and (numbered or readings[0].numbered):
+                    sides = sides[:, int(_columns.counts_rows(sides)) :]
+                contents.groups += _groups(file, sides, numbers, dim, name, sure)
         except ValueError as error:
             if sure:
                 raise
-            warn(f"{file.name} is not offered as a group: {error}")
+            if plain or re.search(_BOUNDARIES, name):
+                warn(f"{file.name} is not offered as a group: {error}")
     return contents
+
+
+def _groups(
+    file: Path, sides: Array, numbers: Array, dim: int, name: str, sure: bool
+) -> list[Group]:
+    """The table's sides, and if its last column holds markers, those with each marker."""
+    marked = sides.shape[1] == dim + 1 and len(sides) > 1
+    if sides.shape[1] != dim + marked:
+        raise ValueError(f"{file.name} needs {dim} nodes in each line, not {sides.shape[1]}")
+    chosen = positions(numbers, sides[:, :dim], file)
+    parts = by_tag(sides[:, -1], chosen) if marked and np.ptp(sides[:, -1]) else ()
+    return [
+        Group(file.stem, dim - 1, chosen, name, marked or not sure),
+        *(Group(f"{file.stem}:{tag}", dim - 1, part, str(tag), True) for tag, part in parts),
+    ]
 
 
 def _files(path: Path) -> dict[str, Path]:
@@ -70,7 +77,7 @@ def _files(path: Path) -> dict[str, Path]:
         for ends in ((".txt", ".csv"), (".dat",))
         for file in folder
         if file.suffix.lower() in ends and file.is_file()
-        if ".dat" in ends or re.search("|".join(_BOUNDARIES[:4]), file.stem, re.I)
+        if ".dat" in ends or not re.search("|".join(_NODES + _CELLS), file.stem, re.I)
     }
     around = (re.fullmatch(rf"(.*)(?:{'|'.join(_NODES)})(.*)", stem) for stem in files)
     meshes = {

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ._contents import Contents, decoded, read_bytes, warn, warn_of_node_markers
+from ._contents import Contents, decoded, read_bytes, warn
 from ._through_meshio import contents_of, load
 
 _NODES = {"Edges": 2, "Triangles": 3, "Quadrilaterals": 4, "Tetrahedra": 4}
@@ -18,10 +18,7 @@ def read(path: Path) -> Contents:
         mesh = load("medit", data, "mesh.meshb")
     else:
         mesh = load("medit", _plain(decoded(data)).encode())
-    contents = contents_of(mesh)
-    if not contents.groups:
-        warn_of_node_markers(mesh.point_data["medit:ref"], "Save its boundary sides too")
-    return contents
+    return contents_of(mesh)
 
 
 def _plain(text: str) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._support.arrays import Array
-from ._contents import TO_SIMPLICES, Contents, Group, by_tag, decoded
+from ._contents import TO_SIMPLICES, Contents, Group, by_tag, decoded, warn_of_node_markers
 
 PARAMETRIC = "its nodes have parametric coordinates; save it with Mesh.SaveParametric = 0"
 _CAUSES = {
@@ -21,7 +21,11 @@ _CAUSES = {
     "pixel|voxel|cannot handle": f"it holds pixels, strips or other such cells. {TO_SIMPLICES}",
     r"KeyError\('string": "it holds an array of strings; save it without, or as .vtu",
 }
-_BOOKKEEPING = re.compile(r"^gmsh:|^vtk|^bulk_|global|pedigree|partition|proc(ess)?_?id", re.I)
+_BOOKKEEPING = re.compile(
+    r"gmsh:(?!physical).*|vtk[a-z]+|bulk_\w+_ids|(partition|rank|proc(ess)?)(_?ids?)?"
+    r"|(global|pedigree)_?(element|cell)?_?ids?",
+    re.I,
+)
 
 
 @contextmanager
@@ -95,6 +99,12 @@ def contents_of(*meshes: Any) -> Contents:
                         (alias, "") if (str(tag), block.dim) in taken else (name, str(tag))
                     )
                     groups.append(Group(name, block.dim, elements, alias, guessed))
+    for name, markers in meshes[0].point_data.items():
+        tagging = re.search("bound|marker|tag|label|:ref$", name, re.I) and markers.size == len(
+            markers
+        )
+        if tagging and not groups and _whole(markers) and not _BOOKKEEPING.fullmatch(name):
+            warn_of_node_markers(markers, f"Save the boundary's sides too, with {name} on them")
     return Contents(meshes[0].points, blocks, groups)
 
 
@@ -106,15 +116,20 @@ def _tag_arrays(cell_data: dict[str, list[Array]], lower: list[int]) -> dict[str
         if lower and all(part.dtype.kind in "iuf" and part.size == len(part) for part in parts)
     }
     integers = [name for name, values in scalars.items() if values.dtype.kind in "iu"]
-    main = ["gmsh:physical"] if "gmsh:physical" in integers else integers[:1]
-    found = {}
-    for name in dict.fromkeys([*main, *scalars]):
-        values = scalars[name][~np.isnan(scalars[name])]
-        whole = np.isfinite(values).all() and (values == np.round(values)).all()
-        numbering = len(np.unique(values)) == len(values) > 16
-        wanted = name == "gmsh:physical" or not _BOOKKEEPING.search(name)
-        if name in main or (whole and wanted and not numbering):
-            tags = np.unique(np.concatenate([cell_data[name][i].ravel() for i in lower]))
-            if len(tags) > 1 or (tags > 0).any():  # else it is a filler, in an array for the cells
-                found[name] = name not in main
-    return found or dict.fromkeys(main, False)
+    integers.sort(key=lambda name: name != "gmsh:physical")
+    floats = sorted(scalars, key=lambda name: not _whole(scalars[name]))
+    found: dict[str, bool] = {}
+    for name in dict.fromkeys(integers + floats):
+        tags = np.unique(np.concatenate([cell_data[name][i].ravel() for i in lower]))
+        numbering = len(np.unique(scalars[name])) == len(scalars[name]) > 16
+        filler = len(tags) == 1 and not tags[0] > 0  # of an array that is meant for the cells
+        if _whole(tags) and not (numbering or filler or _BOOKKEEPING.fullmatch(name)):
+            found[name] = name not in integers[:1]
+    if found or not integers:
+        return found
+    usable = integers[0] == "gmsh:geometrical" or not _BOOKKEEPING.fullmatch(integers[0])
+    return {integers[0]: False} if usable else {}
+
+
+def _whole(values: Array) -> bool:
+    return not (np.isinf(values) | (values != np.round(values)) & ~np.isnan(values)).any()

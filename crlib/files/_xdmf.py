@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
@@ -13,6 +14,7 @@ from .._support.arrays import Array
 from ._contents import TO_SIMPLICES, Contents, check_size, decoded, read_bytes, warn
 from ._through_meshio import check_xml, contents_of, reading
 
+_NODES = {4: 3, 5: 4, 6: 4, 7: 5, 8: 6, 9: 8, 34: 3, 35: 9, 36: 6, 37: 8, 38: 10}  # by type code
 _NO_H5PY = (
     "reading XDMF needs the package h5py, which is not installed. Run %pip install h5py in a cell. "
     "If it has no wheel for your Python, use Python 3.11 to 3.14, or save the mesh as .vtu or .msh"
@@ -85,7 +87,7 @@ def _mesh(grid: Element, root: Element, path: Path) -> Any:
     name = topology.get("TopologyType", topology.get("Type", "")).lower()
     nodes = numbers(topology.findall("DataItem")[0]).astype(np.int64)
     if name == "mixed":
-        cells = common.translate_mixed_cells(nodes.ravel())
+        cells = [meshio.CellBlock(*block) for block in _unmixed(nodes.ravel().tolist())]
     else:
         kind = {key.lower(): value for key, value in common.xdmf_to_meshio_type.items()}[name]
         if nodes.ndim == 1:
@@ -102,6 +104,20 @@ def _mesh(grid: Element, root: Element, path: Path) -> Any:
     names = grid.findtext("Information", "").strip()
     fields = main.XdmfReader(path).read_information(names) if names.startswith("<") else {}
     return meshio.Mesh(points, cells, cell_data=arrays, field_data=fields)
+
+
+def _unmixed(numbers: list[int]) -> Iterator[tuple[str, Array]]:
+    """Each cell is the code of its type, for the first three a count, and then its nodes."""
+    from meshio.xdmf.common import xdmf_idx_to_meshio_type as kinds
+
+    cells, i = [], 0
+    while i < len(numbers):
+        code, counted = numbers[i], numbers[i] <= 3
+        count = numbers[i + 1] if counted else _NODES[code]
+        i += 1 + counted + max(count, 0)
+        cells.append(((kinds.get(code, "polygon"), count), numbers[i - count : i]))
+    for (kind, _), run in groupby(cells, key=lambda cell: cell[0]):
+        yield kind, np.array([nodes for _, nodes in run])
 
 
 def _numbers(root: Element, folder: Path, item: Element) -> Array:

@@ -77,7 +77,9 @@ def _mesh(contents: Contents, file: Path) -> Mesh:
     except ValueError as error:
         if not re.search("only lines|curved surface", str(error)):
             raise
-        raise ValueError(f"{error}. {_NO_SURFACE}") from None
+        markers = "If it holds the boundary's markers, write the mesh into the same file. "
+        hint = markers * (READERS.get(file.suffix.lower()) is _xdmf.read) + _NO_SURFACE
+        raise ValueError(f"{error}. {hint}") from None
     if mesh.dim == 1 and file.suffix.lower() == ".msh":
         warn(f"it holds only lines, and is read as a 1D mesh. {_NO_SURFACE} for more")
     return _groups.attached(mesh, contents, np.unique(cells))

@@ -119,8 +119,12 @@ def facing(rim: Rim, corners: Array, gradients: Array) -> Facing:
         # If the nodes of one piece are among those of the other, the gaps are closed slivers.
         width = np.minimum(rim.sag[0, side], thickness[side] / 10)[:, None]
         sliver = (over & (heights >= -blur) & (heights <= width)).all(axis=1)
-        touch = on.any(axis=1) | (sliver & (heights > blur).any(axis=1) & (rim.turns[1, other] > 0))
+        sliver &= (heights > blur).any(axis=1) & (rim.turns[1, other] > 0)
+        touch = on.any(axis=1)
         exact = touch & (np.abs(heights).max(axis=1) <= 10 * FLAT * rim.lengths[side])
-        found.append([part[meet] for part in (side, other, touch, exact)])
-    side, other, touch, exact = map(np.concatenate, zip(*found))
+        found.append([part[meet] for part in (side, other, touch, exact, sliver)])
+    side, other, touch, exact, sliver = map(np.concatenate, zip(*found))
+    ends = rim.vertices[np.unique(side[sliver])]
+    if len(np.unique(ends)) < ends.size:  # a sliver without a neighbour is just a thin hole
+        touch |= sliver
     return Facing(np.r_[side, other], np.r_[other, side], np.tile(touch, 2), np.tile(exact, 2))

@@ -67,7 +67,8 @@ def latex_head(folder, head, **options):
         ("a≠b", r"a$\ne$b", r"$a\ne b$"),
         ("λ̄ₕ", r"$\bar{\lambda }$$_h$", r"$\bar{\lambda }_{h}$"),
         ("ℝᵈ", r"$\mathbf{R}$$^d$", r"$\mathbf{R}^{d}$"),
-        ("5°", "5°", r"$5\mbox{°}$"),
+        ("5°", "5°", r"$5{\mbox{°}}$"),
+        ("u\u0303±µ", "ũ±µ", r"$\tilde{u}\pm \mu $"),
     ],
 )
 def test_signs_are_translated_for_latex(tmp_path, head, as_text, as_formula):

@@ -61,6 +61,7 @@ def test_matlab_folders(tmp_path, style, clean, first):
         ("elements", "1 5 6\n1 6", "line 2 of elements.dat.*truncated"),
         ("elements", "1 5 6\n2 6 7 3\n", "line 2 of elements.dat.*of one length"),
         ("elements4", "1 5 2 6", "crosses itself"),
+        ("elements", "1 5 2 6\n2 6 3 7", "crosses itself"),
         ("elements", "1 5 17", "index 17 in elements.dat is out of range"),
         ("elements", "1 5 6.5", "index 6.5"),
         ("elements", "1 5 6", "cells are missing"),
@@ -82,7 +83,7 @@ def save(folder, **tables):
     return folder
 
 
-@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("dim", [1, 2, 3])
 @pytest.mark.parametrize("first", [0, 1])
 @pytest.mark.parametrize("materials", [[0], [1], [0, 1], [1, 2, 3], [7000], "numbers"])
 def test_a_column_of_materials_or_of_row_numbers_is_no_node(tmp_path, dim, first, materials):
@@ -96,6 +97,19 @@ def test_a_column_of_materials_or_of_row_numbers_is_no_node(tmp_path, dim, first
         assert_same(read_mesh(save(tmp_path, coordinates=clean.points, elements=elements)), clean)
 
 
+@pytest.mark.parametrize("clean", [FLAT, SOLID], ids=["2D", "3D"])
+def test_a_very_thin_mesh_keeps_its_dimension(tmp_path, clean):
+    points = clean.points * [1e-6, 1, 1][: clean.dim]
+    mesh = read_mesh(save(tmp_path, coordinates=points, elements=clean.cells + 1))
+    assert mesh.volumes.sum() == pytest.approx(1e-6)
+
+
+def test_nodes_may_be_numbered_in_any_order_and_cells_with_gaps(tmp_path):
+    nodes = numbered(FLAT.points[::-1], range(16, 0, -1))
+    cells = numbered(FLAT.cells + 1, range(10, 190, 10))
+    assert_same(read_mesh(save(tmp_path, coordinates=nodes, elements=cells)), FLAT)
+
+
 def boxes(n, m):
     """The points and the quadrilaterals of a grid on the unit square."""
     index = np.arange((n + 1) * (m + 1)).reshape(n + 1, m + 1)
@@ -106,9 +120,12 @@ def boxes(n, m):
 @pytest.mark.parametrize("shape", [(1, 1), (1, 4), (2, 2), (4, 3)])
 @pytest.mark.parametrize("first", [0, 1])
 @pytest.mark.parametrize("turn", range(4))
-def test_four_columns_of_nodes_are_quadrilaterals(tmp_path, shape, first, turn):
+@pytest.mark.parametrize("material", ["", " 1"])
+@pytest.mark.parametrize("written", [text, numbered])
+def test_four_columns_of_nodes_are_quadrilaterals(tmp_path, shape, first, turn, material, written):
     points, quads = boxes(*shape)
-    save(tmp_path, coordinates=points, elements=np.roll(quads, turn, axis=1) + first)
+    rows = written(np.roll(quads, turn, axis=1) + first).replace("\n", material + "\n")
+    save(tmp_path, coordinates=points, elements=rows)
     with pytest.warns(UserWarning, match="cut into two triangles"):
         mesh = read_mesh(tmp_path)
     assert (len(mesh.cells), mesh.volumes.sum()) == (2 * len(quads), pytest.approx(1))
@@ -124,10 +141,21 @@ def test_triangles_among_quadrilaterals_in_one_table(tmp_path, fourth):
     assert (len(mesh.cells), mesh.volumes.sum()) == (12, pytest.approx(1))
 
 
+@pytest.mark.parametrize("elements", ["1 2 3 1\n1 3 4 2", "1 2 3 2\n3 4 1 1", "1 2 3 0\n1 3 4 1"])
+def test_two_triangles_of_two_materials_with_marked_sides(tmp_path, elements):
+    square, marked = [[0, 0], [1, 0], [1, 1], [0, 1]], "1 2 1\n2 3 1\n3 4 2\n"
+    mesh = read_mesh(save(tmp_path, coordinates=square, elements=elements, boundary=marked))
+    assert mesh.volumes.tolist() == [0.5, 0.5]
+    assert sizes(mesh) == {"boundary": 3, "boundary:1": 2, "boundary:2": 1}
+    assert Problem(mesh, neumann=1).neumann_sides.sum() == 2
+
+
 def test_any_table_of_sides_is_a_group_and_others_are_passed_over(tmp_path):
     save(folder_with(tmp_path), inlet=sides(FLAT, "left") + 1, u=FLAT.points[:, :1] + 0.1)
-    (tmp_path / "Robin.csv").write_text(text(sides(FLAT, "right") + 1, separator=","))
-    assert sizes(read_mesh(tmp_path)) == {"neumann": 3, "inlet": 3, "Robin": 3}
+    (tmp_path / "right.csv").write_text(text(sides(FLAT, "right") + 1, separator=","))
+    (tmp_path / "README.txt").write_text("A plate.\n16\npoints, and so on")
+    save(tmp_path, dirichlet_values="0.5\n0.25\n")
+    assert sizes(read_mesh(tmp_path)) == {"neumann": 3, "inlet": 3, "right": 3}
 
 
 @pytest.mark.parametrize(

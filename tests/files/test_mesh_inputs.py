@@ -136,7 +136,9 @@ def test_groups_that_are_not_or_not_wholly_on_the_boundary(tmp_path, version):
     [
         ({"a": (np.nan, 5.0, 1234567.0)}, {"5": 3, "1234567": 3}),
         ({"a": (1, 0, 0)}, {"0": 6}),
-        ({"u": (0.25, 0.0, 1.0), "a": (0, 5, 5)}, {"5": 6}),
+        ({"u": (1.0, 0.25, 1.0), "a": (0.5, 5, 5)}, {"5": 6}),
+        ({"partition": (1, 1, 2), "global_bc": (0, 2, 1)}, {"1": 3, "2": 3}),
+        ({"GlobalElementId": (1, 2, 3)}, {}),
         ({"a": (1, 3, 3), "b": (0, 5, 6)}, {"3": 6, "5": 3, "6": 3}),
         ({"a": (0, 5, 6), "b": (0.0, 6.0, 7.0)}, {"5": 3, "6": 3, "b:6": 3, "7": 3}),
         ({"gmsh:geometrical": (1, 1, 2), "gmsh:physical": (1, 5, 5)}, {"5": 6}),
@@ -149,6 +151,27 @@ def test_every_array_of_tags_gives_groups(tmp_path, suffix, arrays, groups):
     data = {n: [np.full(18, tags[0]), np.repeat(tags[1:], 3)] for n, tags in arrays.items()}
     meshio.write(tmp_path / f"a.{suffix}", meshio.Mesh(XYZ, blocks, cell_data=data))
     assert sizes(read_mesh(tmp_path / f"a.{suffix}")) == groups
+
+
+def test_tags_on_points_get_a_warning(tmp_path):
+    tags = {"boundary_id": np.arange(16) % 3}
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(XYZ, [("triangle", FLAT.cells)], tags))
+    with pytest.warns(UserWarning, match="markers are on nodes.*boundary_id"):
+        read_mesh(tmp_path / "a.vtu")
+
+
+def test_xdmf_with_points_among_its_cells(tmp_path):
+    pytest.importorskip("h5py")
+    blocks = [("vertex", [[0], [3]]), ("line", sides(FLAT, "top")), ("triangle", FLAT.cells)]
+    meshio.write(tmp_path / "a.xdmf", meshio.Mesh(XYZ, blocks))
+    assert_same(read_mesh(tmp_path / "a.xdmf"), FLAT)
+
+
+def test_a_line_across_an_upright_mesh_lies_inside(tmp_path):
+    points = np.vstack([XYZ, [[0.2, 0.3, 0], [0.7, 0.4, 0]]])[:, [0, 2, 1]]
+    blocks = [("line", [[16, 17]], [1]), ("triangle", FLAT.cells, [2])]
+    with pytest.warns(UserWarning, match="'1' lies inside"):
+        read_mesh(gmsh(tmp_path / "a.msh", points, blocks, "4.1", False))
 
 
 def test_unreadable_arrays_do_not_cost_the_mesh(tmp_path):
