@@ -49,8 +49,8 @@ class _Playground(Panel):
         self._code, self._listing = "", widgets.HTML()
         self._space = widgets.Output(layout={"max_width": "1000px"})
         self._upload = Upload(self._take_upload, self._reconnected)
-        self._button = widgets.Button(description="Show the code")
-        self._turn = widgets.Button(description="Turn and zoom")
+        self._button = widgets.Button(description="Show the code", layout={"width": "126px"})
+        self._turn = widgets.Button(description="Turn and zoom", layout={"width": "126px"})
         typed = {
             name: widgets.Text(description=label, continuous_update=False, **_controls.look(share))
             for (name, label), share in zip(_FIELDS.items(), (0.25, 0.5, 0.25))
