@@ -1,6 +1,7 @@
 """What a student does on two days, for every way of starting JupyterLab."""
 
 import json
+from hashlib import sha256
 
 from playwright.sync_api import expect
 
@@ -8,9 +9,13 @@ CHAPTER = "00_obstacle_problem.ipynb"
 HINT = "This panel is a still picture. To make it live, choose Run ▸ Run All Cells"
 
 
-def picture(panel):
-    """The picture's bytes; its address changes even when they do not."""
-    return panel.locator("img.widget-image").evaluate("async i => (await fetch(i.src)).text()")
+def picture(lab, panel):
+    """A digest of the picture at rest; its address changes even when its bytes do not."""
+    if panel.get_by_label("load f").count():  # the playground's first run ends after it is shown
+        panel.get_by_text("(proved").wait_for()
+    lab.settle(panel)
+    data = panel.locator("img.widget-image").evaluate("async i => (await fetch(i.src)).text()")
+    return sha256(data.encode()).hexdigest()
 
 
 def assert_still(lab):
@@ -27,9 +32,9 @@ def assert_live(lab):
     """The chapter runs, the answer to exercise 0.3 is right, and the panel answers its slider."""
     lab.run_all()
     (panel,) = lab.panels()
-    before = picture(panel)
+    before = picture(lab, panel)
     lab.press(panel, "ArrowLeft")
-    assert picture(panel) != before
+    assert picture(lab, panel) != before
     outputs = json.dumps(lab.outputs(), ensure_ascii=False)
     assert "free_boundary is right" in outputs
     assert '"output_type": "error"' not in outputs and "still picture" not in outputs

@@ -91,10 +91,9 @@ def test_run_all_and_move_a_control(lab, chapter):
     ] == []
 
     for panel in lab.panels():
-        before = picture(panel)
+        before = picture(lab, panel)
         lab.press(panel, "ArrowLeft")  # in chapter 6 and on the bench, the first slider is θ
-        lab.settle(panel)
-        assert picture(panel) != before
+        assert picture(lab, panel) != before
         assert_in_sight(page, panel)
     pictures = page.locator(".jp-OutputArea img:not(.plot-img)")
     assert all(pictures.evaluate_all("all => all.map(image => image.alt || image.title)"))
@@ -128,11 +127,11 @@ def test_typing_uploading_and_the_code_in_the_playground(lab, tmp_path):
     lab.open("07_your_own_problem.ipynb")
     lab.run_all()
     panel = lab.panels()[0]
-    before, load = picture(panel), panel.get_by_label("load f")
+    before, load = picture(lab, panel), panel.get_by_label("load f")
     load.fill("-0,5 $x$")
     load.press("Enter")
     assert "-0,5 $x$" in panel.locator(".crlib-error").inner_text()
-    assert picture(panel) == before
+    assert picture(lab, panel) == before
 
     for field, text in [(load, "−9"), (panel.get_by_label("obstacle χ"), "−0.2")]:
         field.fill(text)
