@@ -72,8 +72,9 @@ def one_each(values: Any, count: int, name: str, item: str) -> Array:
 
 
 def place(point: Array) -> str:
-    """A point as it appears in a message."""
-    return "(" + ", ".join(f"{coordinate + 0.0:.6g}" for coordinate in point) + ")"
+    """A point as it appears in a message. Map coordinates keep their centimetres."""
+    texts = (f"{round(x, 2):.12g}" if 1e4 <= abs(x) < 1e10 else f"{x + 0.0:.6g}" for x in point)
+    return f"({', '.join(texts)})"
 
 
 class Immutable:

@@ -61,6 +61,12 @@ def test_the_error_points_into_the_overlap():
         Mesh(*together(cube(2, 2), cube(2, 3, [0.7, 0.2], 0.1)))
 
 
+def test_the_error_points_into_the_overlap_in_map_coordinates():
+    points, cells = together(cube(2, 2), cube(2, 3, [0.7, 0.2], 0.1))
+    with pytest.raises(ValueError, match=r"near \(412345\.7\d?, 5312345\.2\d?\)"):
+        Mesh(points + [412_345, 5_312_345], cells)
+
+
 @pytest.mark.parametrize("dim", [1, 2, 3])
 def test_an_overlap_far_thinner_than_the_cells_is_refused(dim):
     with pytest.raises(ValueError, match="overlap"):
