@@ -47,7 +47,6 @@ def medians(lab: browser.Lab, path: Path, setup: str, calls: list[str]) -> list[
     lab.run_all()
     panels = lab.panels()
     lab.settle(panels[0])
-    lab.page.wait_for_timeout(3000)  # the playground ends its first run
     rounds = [[delays(lab, panel) for panel in panels] for _ in range(ROUNDS)]
     return [statistics.median(sum(parts, [])) for parts in zip(*rounds)]
 

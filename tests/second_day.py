@@ -11,8 +11,6 @@ HINT = "This panel is a still picture. To make it live, choose Run ▸ Run All C
 
 def picture(lab, panel):
     """A digest of the picture at rest; its address changes even when its bytes do not."""
-    if panel.get_by_label("load f").count():  # the playground's first run ends after it is shown
-        panel.get_by_text("(proved").wait_for()
     lab.settle(panel)
     data = panel.locator("img.widget-image").evaluate("async i => (await fetch(i.src)).text()")
     return sha256(data.encode()).hexdigest()

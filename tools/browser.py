@@ -127,6 +127,8 @@ class Lab:
 
     def settle(self, panel: Any) -> None:
         """Wait until the panel's run has ended, and its picture is the sharp one."""
+        if panel.get_by_label("load f").count():  # the playground opens sharp, then runs to a proof
+            panel.get_by_text("(proved").wait_for()
         image = panel.locator("img.widget-image").element_handle()
         self.page.wait_for_function(f"image => {_SHARP}", arg=image, polling=50)
 
